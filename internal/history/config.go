@@ -1,0 +1,28 @@
+package history
+
+// Scheme names a kind of quorum system together with its rule for changes.
+type Scheme string
+
+// The schemes of "The Atomic Distributed Object Model", section 5.6.
+const (
+	// Single has majority quorums and changes one voter at a time.
+	Single Scheme = "single"
+	// Joint needs a majority of Voters and, during a change, one of Next.
+	Joint Scheme = "joint"
+	// PrimaryBackup takes any set with Primary in it as a quorum.
+	PrimaryBackup Scheme = "primary-backup"
+	// DynamicQuorum takes any Quorum of the Voters.
+	DynamicQuorum Scheme = "dynamic-quorum"
+)
+
+// Config describes a membership. It is only data: protocols and checkers each
+// work out for themselves what a quorum is.
+type Config struct {
+	Scheme Scheme `json:"scheme"`
+	Voters []Node `json:"voters"`
+	Next   []Node `json:"next,omitempty"`
+	// Learners receive the log and count toward no quorum.
+	Learners []Node `json:"learners,omitempty"`
+	Primary  Node   `json:"primary,omitempty"`
+	Quorum   int    `json:"quorum,omitempty"`
+}

@@ -1,0 +1,68 @@
+package history
+
+import "time"
+
+// TracePrefix opens a trace event on a node's standard output.
+const TracePrefix = "adochaos:"
+
+// Node is a node's name.
+type Node string
+
+// EventOp says what a trace event reports.
+type EventOp string
+
+// The trace vocabulary. Add and Commit are all that a system must report.
+//
+// An epoch is one leader's reign: a term, ballot or view. Where rounds are
+// [epoch, position], as in Raft, Promise and Elect name the epoch alone.
+const (
+	// Add proposes Value in Round as a child of Parent. Voters, if given, is the
+	// quorum that allowed the proposal. With Config it changes the membership,
+	// for this round and its descendants.
+	Add EventOp = "add"
+	// Commit says that the quorum Voters voted for Round.
+	Commit EventOp = "commit"
+	// Vote says that the node durably accepted Round, and with it Round's
+	// ancestors of the same epoch.
+	Vote EventOp = "vote"
+	// Promise says that the node durably backs the candidate For in the epoch
+	// Round, and will vote in no earlier epoch.
+	Promise EventOp = "promise"
+	// Elect says that the node leads the epoch Round by the promises of Voters,
+	// and builds on Parent.
+	Elect EventOp = "elect"
+	// Timeout says that the node gave up on the epoch Round.
+	Timeout EventOp = "timeout"
+	// Configure gives the Config in force at the root.
+	Configure EventOp = "config"
+	// Apply says that the node's state machine executed Value, from Round.
+	Apply EventOp = "apply"
+	// Restore says that the node's state machine now holds the state after
+	// Round, from a restart or a snapshot. The root is the empty state.
+	Restore EventOp = "restore"
+)
+
+// The values of an Add that no client asked for. Any other value is a client's
+// command, or several joined by BatchSeparator.
+const (
+	NoopValue      = "noop"
+	ConfigValue    = "config"
+	BatchSeparator = ";"
+)
+
+// Event is one line of a trace.
+type Event struct {
+	// Time is when the harness saw the event. It places the event on a chart and
+	// decides nothing, because nodes share no clock.
+	Time   time.Duration `json:"time,omitempty"`
+	Node   Node          `json:"node"`
+	Op     EventOp       `json:"op"`
+	Tree   string        `json:"tree,omitempty"`
+	Round  Round         `json:"round,omitzero"`
+	Value  string        `json:"value,omitempty"`
+	Parent Round         `json:"parent,omitzero"`
+	For    Node          `json:"for,omitempty"`
+	// Voters and Config are never changed once reported, so they may be kept.
+	Voters []Node  `json:"voters,omitempty"`
+	Config *Config `json:"config,omitempty"`
+}

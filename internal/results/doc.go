@@ -1,0 +1,2 @@
+// Package results stores what runs and campaigns came to, and reads it back.
+package results
