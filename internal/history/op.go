@@ -4,7 +4,11 @@
 // Checkers read nothing else, so a stored run can be judged again at any time.
 package history
 
-import "time"
+import (
+	"math"
+	"strconv"
+	"time"
+)
 
 // OpType says whether an Op opens an operation or how it ended.
 type OpType string
@@ -23,6 +27,30 @@ const (
 // Process is a logical client with at most one open operation. A process whose
 // operation ends in Info is never used again.
 type Process int
+
+// Nemesis is the Process of the lines in which a Jepsen history records faults.
+// They are no client's operations, and checkers pass over them.
+const Nemesis Process = math.MinInt
+
+func (p Process) appendJSON(b []byte) []byte {
+	if p == Nemesis {
+		return append(b, `"nemesis"`...)
+	}
+	return strconv.AppendInt(b, int64(p), 10)
+}
+
+// MarshalJSON implements json.Marshaler.
+func (p Process) MarshalJSON() ([]byte, error) { return p.appendJSON(nil), nil }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (p *Process) UnmarshalJSON(data []byte) error {
+	var v Value
+	err := v.UnmarshalJSON(data)
+	if err == nil {
+		*p, err = processOf(v)
+	}
+	return err
+}
 
 // Func names what an operation does.
 type Func string
@@ -44,6 +72,8 @@ type Op struct {
 	F       Func          `json:"f"`
 	// Value is a [key, value] pair in a workload with independent keys.
 	Value Value `json:"value"`
+	// Key is the key of an operation that names it apart from its value.
+	Key *Value `json:"key,omitempty"`
 	// Node is the node that was asked first or, in a completion, last.
 	Node  Node   `json:"node,omitempty"`
 	Error string `json:"error,omitempty"`
@@ -52,4 +82,6 @@ type Op struct {
 	Command string `json:"command,omitempty"`
 	// ReadOnly marks an operation that may succeed without being replicated.
 	ReadOnly bool `json:"readonly,omitempty"`
+	// Line is where the Op begins in the file that it was read from, or 0.
+	Line int `json:"-"`
 }

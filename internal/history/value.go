@@ -1,10 +1,9 @@
 package history
 
 import (
-	"bytes"
-	"encoding/json"
-	"fmt"
-	"strconv"
+	"cmp"
+	"slices"
+	"strings"
 )
 
 type valueKind uint8
@@ -14,6 +13,11 @@ const (
 	intKind
 	stringKind
 	listKind
+	// The other kinds come only from other people's files.
+	keywordKind // an EDN keyword or symbol
+	literalKind // true, false or a number that is no int64, as JSON text
+	setKind     // items are sorted
+	mapKind     // items are keys and values in turn, sorted by key
 )
 
 // Value is an operation's argument or result. The zero Value is nil.
@@ -39,43 +43,46 @@ func (v Value) IsNil() bool { return v.kind == nilKind }
 // AsInt returns the integer in v, if it is one.
 func (v Value) AsInt() (int64, bool) { return v.num, v.kind == intKind }
 
-// AsString returns the string in v, if it is one.
-func (v Value) AsString() (string, bool) { return v.text, v.kind == stringKind }
-
-// AsList returns the items of v, if it is a list.
-func (v Value) AsList() ([]Value, bool) { return v.items, v.kind == listKind }
-
-// MarshalJSON implements json.Marshaler.
-func (v Value) MarshalJSON() ([]byte, error) {
-	switch v.kind {
-	case intKind:
-		return strconv.AppendInt(nil, v.num, 10), nil
-	case stringKind:
-		return json.Marshal(v.text)
-	case listKind:
-		return json.Marshal(append([]Value{}, v.items...))
-	default:
-		return []byte("null"), nil
-	}
+// AsString returns the string in v, if it is one, or the name of a keyword.
+func (v Value) AsString() (string, bool) {
+	return v.text, v.kind == stringKind || v.kind == keywordKind
 }
 
+// AsList returns the items of v, if it is a list or a set.
+func (v Value) AsList() ([]Value, bool) { return v.items, v.kind == listKind || v.kind == setKind }
+
+// Compare orders all values. It returns 0 only for equal ones.
+func (v Value) Compare(o Value) int {
+	if c := cmp.Or(cmp.Compare(v.kind, o.kind), cmp.Compare(v.num, o.num), strings.Compare(v.text, o.text)); c != 0 {
+		return c
+	}
+	return slices.CompareFunc(v.items, o.items, Value.Compare)
+}
+
+// Equal reports whether v and o are the same value.
+func (v Value) Equal(o Value) bool { return v.Compare(o) == 0 }
+
+// MarshalJSON implements json.Marshaler.
+func (v Value) MarshalJSON() ([]byte, error) { return v.AppendJSON(nil), nil }
+
 // UnmarshalJSON implements json.Unmarshaler.
-func (v *Value) UnmarshalJSON(data []byte) error {
-	*v = Value{}
-	switch {
-	case bytes.Equal(data, []byte("null")):
-		return nil
-	case data[0] == '"':
-		v.kind = stringKind
-		return json.Unmarshal(data, &v.text)
-	case data[0] == '[':
-		v.kind = listKind
-		return json.Unmarshal(data, &v.items)
+func (v *Value) UnmarshalJSON(data []byte) (err error) {
+	p := jsonParser{cursor: cursor{data: data, final: true}}
+	if *v, err = p.value(0); err != nil {
+		return err
 	}
-	n, err := strconv.ParseInt(string(data), 10, 64)
-	if err != nil {
-		return fmt.Errorf("value %s is not null, an integer, a string or a list", data)
+	if p.skipSpace(); p.pos < len(data) {
+		return p.unexpected("the end of the value")
 	}
-	*v = Int(n)
 	return nil
+}
+
+// mapOf returns the map with the given entries, whatever their order.
+func mapOf(entries [][2]Value) Value {
+	slices.SortStableFunc(entries, func(a, b [2]Value) int { return a[0].Compare(b[0]) })
+	items := make([]Value, 0, 2*len(entries))
+	for _, e := range entries {
+		items = append(items, e[0], e[1])
+	}
+	return Value{kind: mapKind, items: items}
 }

@@ -1,0 +1,63 @@
+package history
+
+import (
+	"bytes"
+	"encoding/json"
+	"math/rand"
+	"reflect"
+	"testing"
+	"testing/quick"
+	"time"
+)
+
+// everyField fails the test if a field of the record is zero, so that a field
+// added later cannot be forgotten by AppendJSON.
+func everyField[T Op | Event | Config](t *testing.T, record T) T {
+	t.Helper()
+	for field, v := range reflect.ValueOf(record).Fields() {
+		if v.IsZero() && field.Tag.Get("json") != "-" {
+			t.Fatalf("%T.%s is not covered", record, field.Name)
+		}
+	}
+	return record
+}
+
+func sampleOp(t *testing.T, text string) Op {
+	return everyField(t, Op{
+		Index: 3, Time: time.Second, Type: OK, Process: 4, F: CAS, Key: new(String("k")),
+		Value: List(Int(-1), List(Value{}, String(text)), List()), Node: "n1", Error: "e" + text, Command: "c", ReadOnly: true,
+	})
+}
+
+func sampleEvent(t *testing.T, text string) Event {
+	nodes := []Node{"n1", Node(text)}
+	config := everyField(t, Config{Scheme: Joint, Voters: nodes, Next: nodes, Learners: nodes, Primary: "n1", Quorum: 2})
+	return everyField(t, Event{
+		Time: 1, Node: "n1", Op: Add, Tree: "7", Round: NewRound(3, 12), Value: "v" + text, Parent: Root(), For: "n2", Voters: nodes, Config: &config,
+	})
+}
+
+func TestAppendJSONAgreesWithEncodingJSON(t *testing.T) {
+	agree := func(text string) bool {
+		text += "\"\\\n\x00\x7f<é"
+		op, event := sampleOp(t, text), sampleEvent(t, text)
+		var gotOp, readOp Op
+		var gotEvent Event
+		if json.Unmarshal(op.AppendJSON(nil), &gotOp) != nil || json.Unmarshal(event.AppendJSON(nil), &gotEvent) != nil {
+			return false
+		}
+		standard, _ := json.Marshal(op)
+		_, err := ReadOps(bytes.NewReader(standard), "h", func(o *Op) error { readOp = *o; readOp.Line = 0; return nil })
+		return err == nil && reflect.DeepEqual(op, gotOp) && reflect.DeepEqual(op, readOp) && reflect.DeepEqual(event, gotEvent)
+	}
+	if err := quick.Check(agree, &quick.Config{Rand: rand.New(rand.NewSource(1))}); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAppendJSONDoesNotAllocate(t *testing.T) {
+	op, event, b := sampleOp(t, "x"), sampleEvent(t, "x"), make([]byte, 0, 1024)
+	if n := testing.AllocsPerRun(10, func() { event.AppendJSON(op.AppendJSON(b)) }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
