@@ -1,0 +1,131 @@
+package results
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/results/phrase"
+)
+
+// Finding is a check's result under its name.
+type Finding struct {
+	Check checker.Name
+	checker.Result
+}
+
+// Findings returns the checks' results in the order to read them: the worst
+// verdict first, and the earliest violation first, as it is nearest the cause.
+func (s *Summary) Findings() []Finding {
+	findings := make([]Finding, 0, len(s.Checks))
+	for _, name := range slices.Sorted(maps.Keys(s.Checks)) {
+		findings = append(findings, Finding{name, s.Checks[name]})
+	}
+	rank := []checker.Verdict{checker.Invalid, checker.Unknown, checker.Valid}
+	slices.SortStableFunc(findings, func(a, b Finding) int {
+		return cmp.Or(slices.Index(rank, a.Verdict)-slices.Index(rank, b.Verdict), cmp.Compare(a.Time, b.Time))
+	})
+	return findings
+}
+
+// Title says in a line which test this was.
+func (s *Summary) Title() string {
+	title := s.System
+	if s.Bug != "" {
+		title += " with bug " + s.Bug
+	}
+	return fmt.Sprintf("%s, seed %d (%s, %s, %s)", title, s.Seed, s.Backend, phrase.Count(s.Nodes, "node"), s.Workload)
+}
+
+// NotChecked lists what the verdict does not cover: the usual checks that did
+// not run, and the warnings of those that did.
+func (s *Summary) NotChecked() []string {
+	var gaps []string
+	for _, usual := range []struct {
+		check    checker.Name
+		question string
+	}{
+		{checker.Linearizable, "whether clients saw one order of operations"},
+		{checker.QTree, "whether the quorums agreed"},
+		{checker.Progress, "whether the cluster served again after healing"},
+		{checker.Crash, "whether a node died by itself"},
+	} {
+		if _, ran := s.Checks[usual.check]; !ran {
+			gaps = append(gaps, fmt.Sprintf("%s did not run, so nothing says %s", usual.check, usual.question))
+		}
+	}
+	for _, f := range s.Findings() {
+		for _, warning := range f.Warnings {
+			gaps = append(gaps, fmt.Sprintf("%s: %s", f.Check, warning))
+		}
+	}
+	return gaps
+}
+
+// Visibility says whether clients could see a violation that was found inside
+// the cluster. It is empty if there is none.
+func (s *Summary) Visibility() string {
+	findings := s.Findings()
+	i := slices.IndexFunc(findings, func(f Finding) bool {
+		return f.Verdict == checker.Invalid && (f.Check == checker.QTree || f.Check == checker.ADO)
+	})
+	if i < 0 {
+		return ""
+	}
+	inside, outside := findings[i], s.Checks[checker.Linearizable]
+	switch {
+	case outside.Verdict == checker.Valid:
+		return "No client could see this yet: the history is still linearizable."
+	case outside.Verdict == checker.Unknown:
+		return "Whether a client could see this is not known: the history was not shown to be linearizable, nor not to be."
+	case outside.Time > inside.Time && inside.Time > 0:
+		return fmt.Sprintf("Clients saw a violation too, %s after the trace showed one.", phrase.Duration(outside.Time-inside.Time))
+	default:
+		return "Clients saw a violation too."
+	}
+}
+
+// Title says which check and rule the runs of a kind failed.
+func (k *Kind) Title() string { return phrase.Rule(k.Check, k.Rule, k.Verdict) }
+
+// Title says which check this is and, if it names one, which rule broke.
+func (f Finding) Title() string { return phrase.Rule(f.Check, f.Rule, f.Verdict) }
+
+// Describe counts the runs by verdict.
+func (t Tally) Describe() string {
+	return fmt.Sprintf("%s: %s valid, %s invalid, %s unknown",
+		phrase.Count(t.Runs, "run"), phrase.Number(t.Valid), phrase.Number(t.Invalid), phrase.Number(t.Unknown))
+}
+
+// Expected reports whether a kind is the planted bug that its cell must catch.
+func (c *Campaign) Expected(k *Kind) bool {
+	return k.Verdict == checker.Invalid &&
+		slices.ContainsFunc(c.Cells, func(cell Cell) bool { return cell.Name == k.Cell && cell.ExpectInvalid })
+}
+
+// Remark says what became of a cell's planted bug, if it has one to catch.
+func (c *Cell) Remark() string {
+	switch {
+	case !c.ExpectInvalid:
+		return ""
+	case c.Invalid > 0:
+		return "the planted bug was caught"
+	default:
+		return "the planted bug was not caught"
+	}
+}
+
+// Replay returns the command that shows a kind again, from its smallest run.
+func (c *Campaign) Replay(k *Kind) string {
+	if k.Shrunk != nil && k.Shrunk.Replay != "" {
+		return k.Shrunk.Replay
+	}
+	for i := range c.Failures {
+		if slices.Contains(k.Dirs, c.Failures[i].Dir) {
+			return c.Failures[i].Replay
+		}
+	}
+	return ""
+}

@@ -1,0 +1,217 @@
+package results
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// flushBytes is how much a Writer holds back when nobody calls Flush.
+const flushBytes = 256 << 10
+
+// Writer records a run in its directory as the run goes. It is for one
+// goroutine. After the first failure it writes nothing more, so a directory
+// that lacks a line never claims to be complete.
+type Writer struct {
+	dir                    string
+	events, ops, incidents stream
+	// logs holds the lines not yet written. Their files are opened only to
+	// flush, because the number of node names has no bound.
+	logs     map[history.Node][]byte
+	logBytes int
+	closed   bool
+	err      error
+}
+
+// stream is a file of lines and the whole lines that are yet to go there.
+type stream struct {
+	file    *os.File
+	size    int64
+	pending []byte
+}
+
+// Create makes a run directory as MakeDir does, with empty streams in it.
+func Create(parent, name string) (*Writer, error) {
+	dir, err := MakeDir(parent, name)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{dir: dir, logs: map[history.Node][]byte{}}
+	open := func(name string) stream {
+		path := filepath.Join(dir, name)
+		file, err := os.Create(path)
+		w.fail(path, err)
+		return stream{file: file}
+	}
+	w.events, w.ops, w.incidents = open(TraceFile), open(HistoryFile), open(FaultsFile)
+	logs := filepath.Join(dir, LogsDir)
+	w.fail(logs, os.Mkdir(logs, 0o777))
+	if w.err != nil {
+		err := w.Close()
+		_ = os.RemoveAll(dir)
+		return nil, err
+	}
+	return w, nil
+}
+
+// Dir returns the run directory.
+func (w *Writer) Dir() string { return w.dir }
+
+// Err returns the first failure to write. A run with one has no verdict.
+func (w *Writer) Err() error { return w.err }
+
+// WriteTest writes test.json, which makes the folder a run for Load.
+func (w *Writer) WriteTest(data []byte) error {
+	if w.writable() {
+		if !bytes.HasSuffix(data, []byte("\n")) {
+			data = append(bytes.Clone(data), '\n')
+		}
+		w.err = WriteFile(w.dir, TestFile, data)
+	}
+	return w.err
+}
+
+// Op adds a line to history.jsonl.
+func (w *Writer) Op(op *history.Op) {
+	if w.writable() {
+		w.ops.pending = append(op.AppendJSON(w.ops.pending), '\n')
+		w.spill()
+	}
+}
+
+// Event adds a line to trace.jsonl.
+func (w *Writer) Event(e *history.Event) {
+	if w.writable() {
+		w.events.pending = append(e.AppendJSON(w.events.pending), '\n')
+		w.spill()
+	}
+}
+
+// Incident adds a line to faults.jsonl. Ended vouches for all that came before
+// it, so that is made durable first, and Ended is then written at once.
+func (w *Writer) Incident(i *history.Incident) {
+	ended := i.Type == history.Ended
+	if ended && w.Flush() == nil {
+		for _, s := range []*stream{&w.events, &w.ops} {
+			w.fail(s.file.Name(), s.sync())
+		}
+	}
+	if !w.writable() {
+		return
+	}
+	line, err := json.Marshal(i)
+	w.fail(w.incidents.file.Name(), err)
+	w.incidents.pending = append(append(w.incidents.pending, line...), '\n')
+	if ended {
+		_ = w.Flush()
+	}
+	w.spill()
+}
+
+// Log adds what a node printed to its file in logs/.
+func (w *Writer) Log(node history.Node, at time.Duration, line string) {
+	if w.writable() {
+		before := w.logs[node]
+		w.logs[node] = appendLog(before, at, line)
+		w.logBytes += len(w.logs[node]) - len(before)
+		w.spill()
+	}
+}
+
+// Flush hands every line so far to the operating system, where it outlives this
+// process. The trace goes before the history, so that an operation on disk has
+// the events that came before it on disk too.
+func (w *Writer) Flush() error {
+	for node, lines := range w.logs {
+		if w.err == nil {
+			path := filepath.Join(w.dir, LogsDir, logName(node))
+			w.fail(path, appendFile(path, lines))
+		}
+	}
+	clear(w.logs)
+	w.logBytes = 0
+	for _, s := range w.streams() {
+		if w.err == nil {
+			w.fail(s.file.Name(), s.flush())
+		}
+	}
+	return w.err
+}
+
+// Close flushes and releases the files, and returns Err. It may be called again.
+func (w *Writer) Close() error {
+	if w.closed {
+		return w.err
+	}
+	_ = w.Flush()
+	w.closed = true
+	for _, s := range w.streams() {
+		if s.file != nil {
+			w.fail(s.file.Name(), s.file.Close())
+		}
+	}
+	return w.err
+}
+
+func (w *Writer) streams() [3]*stream { return [3]*stream{&w.events, &w.ops, &w.incidents} }
+
+func (w *Writer) writable() bool {
+	if w.closed {
+		w.fail(w.dir, os.ErrClosed)
+	}
+	return w.err == nil
+}
+
+func (w *Writer) spill() {
+	if len(w.events.pending)+len(w.ops.pending)+len(w.incidents.pending)+w.logBytes >= flushBytes {
+		_ = w.Flush()
+	}
+}
+
+func (w *Writer) fail(path string, err error) {
+	if w.err == nil && err != nil {
+		w.err = writeError(path, err)
+	}
+}
+
+func (s *stream) flush() error {
+	if len(s.pending) == 0 {
+		return nil
+	}
+	n, err := s.file.Write(s.pending)
+	if err != nil {
+		// A full disk takes part of a line. Readers cope if this fails too.
+		_ = s.file.Truncate(s.size + int64(bytes.LastIndexByte(s.pending[:n], '\n')+1))
+		return err
+	}
+	s.size += int64(n)
+	s.pending = s.pending[:0]
+	return nil
+}
+
+// sync is also where a network file system first admits to being full.
+func (s *stream) sync() error {
+	err := s.file.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
+}
+
+func appendFile(path string, data []byte) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if closed := file.Close(); err == nil {
+		err = closed
+	}
+	return err
+}
