@@ -21,7 +21,13 @@ type Reconfigure struct {
 	Voters  node.Set
 }
 
-// Reply answers a Request or a Reconfigure.
+// Transfer asks the leader to hand over to the node To.
+type Transfer struct {
+	Attempt Attempt
+	To      node.ID
+}
+
+// Reply answers a client's message.
 type Reply struct {
 	Attempt Attempt
 	Status  Status
@@ -34,7 +40,8 @@ type Reply struct {
 type Status uint8
 
 const (
-	// Executed comes with the command's Result.
+	// Executed comes with the command's Result. For a Reconfigure or a Transfer it
+	// means that the leader has begun.
 	Executed Status = iota
 	// Refused means that this attempt will never have an effect.
 	Refused
@@ -43,7 +50,9 @@ const (
 )
 
 // Messages returns an example of each client message, for a wire.Table.
-func Messages() []wire.Message { return []wire.Message{&Request{}, &Reconfigure{}, &Reply{}} }
+func Messages() []wire.Message {
+	return []wire.Message{&Request{}, &Reconfigure{}, &Transfer{}, &Reply{}}
+}
 
 // Code implements wire.Message.
 func (m *Request) Code(c *wire.Coder) {
@@ -55,6 +64,12 @@ func (m *Request) Code(c *wire.Coder) {
 func (m *Reconfigure) Code(c *wire.Coder) {
 	wire.Uint(c, &m.Attempt)
 	wire.Uint(c, &m.Voters)
+}
+
+// Code implements wire.Message.
+func (m *Transfer) Code(c *wire.Coder) {
+	wire.Uint(c, &m.Attempt)
+	wire.Uint(c, &m.To)
 }
 
 // Code implements wire.Message.

@@ -1,0 +1,29 @@
+package node
+
+import (
+	"time"
+
+	"github.com/adochaos/adochaos/internal/settings"
+)
+
+// Bug is a planted bug: one rule of a protocol, replaced by a wrong one.
+type Bug struct {
+	Name string
+	Help string
+	// Settings are options that the bug needs. The user's own take precedence.
+	Settings settings.Values
+}
+
+// TimeoutOption is the one option that every protocol has. Clients and nemeses
+// scale their own timing by it.
+func TimeoutOption() settings.Option {
+	return settings.Option{
+		Name: "timeout", Default: "300ms",
+		Help:  "how long a node waits, at least, before it gives up on the leader",
+		Check: settings.DurationBetween(50*time.Millisecond, 10*time.Second),
+		Draws: []string{"60ms", "60ms", "100ms", "100ms", "300ms"},
+	}
+}
+
+// Timeout returns the value of TimeoutOption.
+func (s Spec) Timeout() time.Duration { return s.Settings.Duration("timeout") }
