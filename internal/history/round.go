@@ -107,3 +107,24 @@ func (r *Round) UnmarshalJSON(data []byte) error {
 	*r = NewRound(parts...)
 	return nil
 }
+
+// Prefix returns the round made of r's first n integers, for n from 1 up.
+func (r Round) Prefix(n int) Round {
+	for i := n; i < MaxRoundParts; i++ {
+		r.parts[i] = 0
+	}
+	for _, p := range r.parts {
+		if p > 1 {
+			return r
+		}
+	}
+	return Root()
+}
+
+// Hash mixes r with seed. The high bits of the result are the good ones.
+func (r Round) Hash(seed uint64) uint64 {
+	for _, p := range r.parts {
+		seed = (seed ^ seed>>29 + p) * 0x9e3779b97f4a7c15
+	}
+	return seed
+}

@@ -1,0 +1,226 @@
+// Package ledger is what the inside checks share: a compact copy of the trace,
+// the trees that its add and commit lines describe, and the findings so far.
+//
+// Nodes share no clock, so a trace is wrong only if no interleaving of the
+// nodes' lines is right. That splits every rule in two. What the lines say is
+// the same in all interleavings, and is judged as soon as the lines concerned
+// have arrived, in whatever order. What must come before what can be judged
+// only at the end, when no further line can supply a missing step: Conclude
+// then looks for an interleaving. A line that waits for another therefore never
+// hides what the lines after it say.
+//
+// In this package a Node is a node of a tree, and a member of the cluster is an
+// Actor.
+package ledger
+
+import (
+	"strconv"
+
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// Model says what a tree stands for.
+type Model uint8
+
+// The two versions of the QTree.
+const (
+	// SingleDecree trees each decide one value. A round is its own epoch.
+	SingleDecree Model = iota
+	// SMR trees each decide a sequence of values. A round of several integers
+	// is an epoch followed by one integer, the position.
+	SMR
+)
+
+// Indexes into a Ledger. They start at 1, and 0 stands for none.
+type (
+	// Line counts the recorded events in the order of their arrival.
+	Line int32
+	// ID is a round of one tree.
+	ID int32
+	// TreeID is a tree.
+	TreeID int32
+	// Actor is a member of the cluster.
+	Actor int32
+)
+
+// Options says how to read a trace.
+type Options struct {
+	Model Model
+	// Byzantine actors' lines are dropped, and they may have voted for anything.
+	Byzantine []history.Node
+	// VotesFollowAdds demands that a round is added before anyone votes for it.
+	VotesFollowAdds bool
+	// OnTrunk, if set, is called once for each added round that is committed or
+	// has a committed descendant.
+	OnTrunk func(ID)
+}
+
+// Ledger follows one trace.
+type Ledger struct {
+	opts Options
+
+	records Slab[Line, Record]
+	values  Slab[int32, string]
+	details Slab[int32, detail]
+	// counts holds the number of lines of each kind, and claims of those with Voters.
+	counts, claims [kinds]int
+
+	actors   []actor
+	actorIDs map[history.Node]Actor
+
+	trees    Slab[TreeID, Tree]
+	treeIDs  map[string]TreeID
+	lastTree TreeID
+
+	nodes Slab[ID, Node]
+	index roundIndex
+	jobs  Slab[jobID, job]
+	// linking is link's scratch space.
+	linking []ID
+
+	// reconfigs holds each actor's adds with a Config, by the root of their tree.
+	reconfigs PerActor[[]Line]
+	// judgeQuorum is checkQuorum, bound once.
+	judgeQuorum Task
+	restated    []restatement
+
+	report
+}
+
+type actor struct {
+	name      history.Node
+	byzantine bool
+	// configured says that the actor has reported the unnamed tree's Config.
+	configured bool
+	last       Line
+}
+
+// Tree is one instance of the protocol.
+type Tree struct {
+	Name string
+	Root ID
+	// Decided is the lowest round that is both added and committed.
+	Decided ID
+
+	config Line
+	// unconfigured holds the jobs that wait for config.
+	unconfigured jobID
+	// top is the top of the search tree over the added and committed rounds.
+	top ID
+	// Of the adds that left their parent out, highest has the highest round, and
+	// rival the highest with another value than that one.
+	highest, rival ID
+}
+
+// New returns an empty Ledger.
+func New(opts Options) *Ledger {
+	l := &Ledger{
+		opts:     opts,
+		actors:   make([]actor, 1, 8),
+		actorIDs: map[history.Node]Actor{},
+		treeIDs:  map[string]TreeID{},
+		index:    roundIndex{make([]roundSlot, 1<<firstIndexBits), 32 - firstIndexBits},
+	}
+	l.judgeQuorum = l.checkQuorum
+	l.lastTree = l.newTree("")
+	for _, name := range opts.Byzantine {
+		l.actors[l.Actor(name)].byzantine = true
+	}
+	return l
+}
+
+// Unnamed is the tree of the events that name none.
+const Unnamed TreeID = 1
+
+// Take records e and judges what it says about the trees and their quorums. It
+// returns 0 and nil for an event that is dropped.
+func (l *Ledger) Take(e *history.Event) (Line, *Record) {
+	line, r := l.record(e)
+	if r == nil {
+		return 0, nil
+	}
+	switch r.Kind {
+	case Add:
+		l.add(line, r)
+		l.claim(line, r)
+	case Commit:
+		l.commit(line, r)
+		l.claim(line, r)
+	case Elect:
+		l.claim(line, r)
+	case Configure:
+		l.configure(line, r)
+	}
+	return line, r
+}
+
+// Actor returns the actor with this name.
+func (l *Ledger) Actor(name history.Node) Actor {
+	a, ok := l.actorIDs[name]
+	if !ok {
+		a = Actor(len(l.actors))
+		l.actors = append(l.actors, actor{name: name})
+		l.actorIDs[name] = a
+	}
+	return a
+}
+
+// Tree returns a tree.
+func (l *Ledger) Tree(t TreeID) *Tree { return l.trees.At(t) }
+
+// TreeOf returns the tree that holds a round.
+func (l *Ledger) TreeOf(id ID) *Tree { return l.trees.At(l.Node(id).Tree) }
+
+func (l *Ledger) treeNamed(name string) TreeID {
+	if l.Tree(l.lastTree).Name != name {
+		t, ok := l.treeIDs[name]
+		if !ok {
+			t = l.newTree(name)
+		}
+		l.lastTree = t
+	}
+	return l.lastTree
+}
+
+func (l *Ledger) newTree(name string) TreeID {
+	t, tree := l.trees.Push()
+	root, n := l.nodes.Push()
+	*n = Node{Round: history.Root(), Tree: t, Epoch: root, Linked: true, jump: root}
+	*tree = Tree{Name: name, Root: root}
+	l.treeIDs[name] = t
+	return t
+}
+
+// intern returns the ID of a round. One that was left out is the root.
+func (l *Ledger) intern(tree TreeID, round history.Round) ID {
+	if round.IsZero() || round.IsRoot() {
+		return l.Tree(tree).Root
+	}
+	slot, hash := l.slot(tree, round)
+	if slot.id != 0 {
+		return slot.id
+	}
+	id, n := l.nodes.Push()
+	n.Round, n.Tree, n.Epoch = round, tree, id
+	*slot = roundSlot{hash, id}
+	if 2*int(id) > len(l.index.slots) {
+		l.index.grow()
+	}
+	if parts := round.Len(); l.opts.Model == SMR && parts > 1 {
+		n.Epoch = l.intern(tree, round.Prefix(parts-1))
+	}
+	return id
+}
+
+// Slot returns the tree's position in a log of single-decree trees, which are
+// named "1", "2" and so on, or 0 if its name is no such number.
+func (t *Tree) Slot() uint64 {
+	if t.Name == "" || t.Name[0] < '1' || t.Name[0] > '9' {
+		return 0
+	}
+	slot, err := strconv.ParseUint(t.Name, 10, 64)
+	if err != nil {
+		return 0
+	}
+	return slot
+}

@@ -1,0 +1,204 @@
+package ledger
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/adochaos/adochaos/internal/checker"
+)
+
+// ApplyOffTrunk is the rule that only the trunk is applied or restored, and
+// only after the commit that made it the trunk.
+const ApplyOffTrunk checker.Rule = "apply-off-trunk"
+
+// need is a step that must come before some line.
+type need struct {
+	// kind is Add, Commit (of id or a descendant), Vote or Promise.
+	kind Kind
+	id   ID
+	// voter gives the vote or the promise, and candidate is whom it must back.
+	voter, candidate Actor
+}
+
+// anyone stands for the candidate where any will do.
+const anyone Actor = -1
+
+// steps holds, for each need, a line that meets it. No line takes a step back.
+type steps struct {
+	l        *Ledger
+	rounds   []roundSteps
+	votes    PerActor[Line]
+	promises map[promiseKey]Line
+}
+
+type roundSteps struct{ added, settled Line }
+
+type promiseKey struct {
+	voter, candidate Actor
+	epoch            ID
+}
+
+func (l *Ledger) newSteps() *steps {
+	return &steps{l: l, rounds: make([]roundSteps, l.Last()+1), promises: map[promiseKey]Line{}}
+}
+
+// take notes a line's step, and calls wake for the rounds that it advances.
+func (s *steps) take(line Line, r *Record, wake func(ID)) {
+	l := s.l
+	switch r.Kind {
+	case Add:
+		if at := &s.rounds[r.Round]; at.added == 0 {
+			at.added = line
+			wake(r.Round)
+		}
+	case Commit:
+		for id := r.Round; s.rounds[id].settled == 0; id = l.up(id) {
+			s.rounds[id].settled = line
+			wake(id)
+		}
+	case Vote:
+		if highest := s.votes.At(r.Actor, l.Node(r.Round).Epoch); l.Below(l.Record(*highest).Round, r.Round) {
+			*highest = line
+		}
+	case Promise:
+		for _, candidate := range [...]Actor{r.For, anyone} {
+			if key := (promiseKey{r.Actor, candidate, r.Round}); s.promises[key] == 0 {
+				s.promises[key] = line
+			}
+		}
+	}
+}
+
+// source returns a line that meets n, or 0.
+func (s *steps) source(n need) Line {
+	l := s.l
+	switch n.kind {
+	case Add:
+		return s.rounds[n.id].added
+	case Commit:
+		return s.rounds[n.id].settled
+	case Vote:
+		// A higher round of the epoch descends from a committed one, or is a Fork.
+		if highest := s.votes.Find(n.voter, l.Node(n.id).Epoch); highest != nil && !l.Below(l.Record(*highest).Round, n.id) {
+			return *highest
+		}
+		return 0
+	}
+	if own := s.promise(n, n.id); own != 0 {
+		return own
+	}
+	// A promise in the unnamed tree holds for every tree.
+	shared, _ := l.slot(Unnamed, l.Node(n.id).Round)
+	return s.promise(n, shared.id)
+}
+
+func (s *steps) promise(n need, epoch ID) Line {
+	return cmp.Or(s.promises[promiseKey{n.voter, n.candidate, epoch}], s.promises[promiseKey{n.voter, 0, epoch}])
+}
+
+// needs appends what must come before a line, given the steps taken so far.
+func (s *steps) needs(list []need, line Line, r *Record) []need {
+	l := s.l
+	n := l.Node(r.Round)
+	switch r.Kind {
+	case Add:
+		if s.rounds[r.Round].added == 0 && l.Below(r.Parent, r.Round) {
+			list = l.needAdd(list, r.Parent)
+		}
+		return l.needVoters(list, line, need{kind: Promise, id: n.Epoch, candidate: anyone})
+	case Elect:
+		list = l.needAdd(list, r.Parent)
+		return l.needVoters(list, line, need{kind: Promise, id: r.Round, candidate: r.Actor})
+	case Commit:
+		return l.needVoters(l.needAdd(list, r.Round), line, need{kind: Vote, id: r.Round})
+	case Vote:
+		if l.opts.VotesFollowAdds {
+			return l.needAdd(list, r.Round)
+		}
+	case Apply, Restore:
+		if l.opts.Model == SMR && !n.Round.IsRoot() {
+			return append(list, need{kind: Commit, id: r.Round})
+		}
+		if tree := l.Tree(n.Tree); l.opts.Model == SingleDecree && (r.Kind == Apply || tree.Slot() > 0 || !n.Round.IsRoot()) {
+			return append(list, need{kind: Commit, id: tree.Root})
+		}
+	}
+	return list
+}
+
+func (l *Ledger) needAdd(list []need, id ID) []need {
+	if id == 0 || l.Node(id).Round.IsRoot() {
+		return list
+	}
+	return append(list, need{kind: Add, id: id})
+}
+
+// needVoters appends n for each honest voter, if the trace has such lines at all.
+func (l *Ledger) needVoters(list []need, line Line, n need) []need {
+	if l.counts[n.kind] == 0 {
+		return list
+	}
+	for _, name := range l.Voters(line) {
+		if n.voter = l.Actor(name); !l.actors[n.voter].byzantine {
+			list = append(list, n)
+		}
+	}
+	return list
+}
+
+// explain returns the rule that a line breaks if n is not met, and names n.
+func (l *Ledger) explain(line Line, n need) (rule checker.Rule, step string) {
+	switch n.kind {
+	case Vote:
+		return VoteNotGiven, fmt.Sprintf("%s's vote for %s", l.ActorName(n.voter), l.Name(n.id))
+	case Promise:
+		to := ""
+		if n.candidate != anyone {
+			to = " to " + string(l.ActorName(n.candidate))
+		}
+		return PromiseNotGiven, fmt.Sprintf("%s's promise%s for %s", l.ActorName(n.voter), to, l.EpochName(n.id))
+	case Commit:
+		if l.opts.Model == SingleDecree {
+			return ApplyOffTrunk, "a commit in that tree"
+		}
+		return ApplyOffTrunk, fmt.Sprintf("a commit of %s or of a round built on it", l.Name(n.id))
+	}
+	switch l.Record(line).Kind {
+	case Commit:
+		rule = CommitWithoutAdd
+	case Vote:
+		rule = VoteWithoutAdd
+	default:
+		rule = UnknownParent
+	}
+	return rule, "the proposal (add) of " + l.Name(n.id)
+}
+
+// Did tells a line as the start of a sentence.
+func (l *Ledger) Did(line Line) string {
+	r, who := l.Record(line), string(l.Who(line))
+	what := l.Name(r.Round)
+	if l.opts.Model == SingleDecree && (r.Kind == Apply || r.Kind == Restore) {
+		what = fmt.Sprintf("tree %q", l.TreeOf(r.Round).Name)
+	}
+	switch r.Kind {
+	case Promise:
+		if r.For == 0 {
+			return who + " promised " + l.EpochName(r.Round)
+		}
+		return fmt.Sprintf("%s promised %s to %s", who, l.EpochName(r.Round), l.ActorName(r.For))
+	case Elect:
+		return who + " became leader of " + l.EpochName(r.Round)
+	case Add:
+		return who + " proposed " + what
+	case Vote:
+		return who + " voted for " + what
+	case Commit:
+		return who + " committed " + what
+	case Restore:
+		return who + " restored its state to " + what
+	case Apply:
+		return who + " applied " + what
+	}
+	return who + " reported its membership"
+}

@@ -1,0 +1,204 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker/quorum"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// Kind is an EventOp in one byte.
+type Kind uint8
+
+// The kinds, in the order in which they happen to one round.
+const (
+	Configure Kind = iota
+	Promise
+	Elect
+	Add
+	Vote
+	Commit
+	Restore
+	Apply
+	kinds
+)
+
+func (k Kind) op() history.EventOp {
+	return [kinds]history.EventOp{
+		history.Configure, history.Promise, history.Elect, history.Add,
+		history.Vote, history.Commit, history.Restore, history.Apply,
+	}[k]
+}
+
+// kindOf returns kinds for an op that no rule reads.
+func kindOf(op history.EventOp) Kind {
+	switch op {
+	case history.Configure:
+		return Configure
+	case history.Promise:
+		return Promise
+	case history.Elect:
+		return Elect
+	case history.Add:
+		return Add
+	case history.Vote:
+		return Vote
+	case history.Commit:
+		return Commit
+	case history.Restore:
+		return Restore
+	case history.Apply:
+		return Apply
+	}
+	return kinds
+}
+
+// Record is an event without pointers, which the garbage collector can skip.
+type Record struct {
+	Time  time.Duration
+	Actor Actor
+	// Round is the tree's root if the event left its round out.
+	Round ID
+	// Parent is 0 if the event left it out.
+	Parent ID
+	value  int32
+	detail int32
+	// next is the same actor's next line.
+	next    Line
+	For     Actor
+	Kind    Kind
+	noRound bool
+}
+
+type detail struct {
+	voters []history.Node
+	config *history.Config
+}
+
+func (l *Ledger) record(e *history.Event) (Line, *Record) {
+	who := l.Actor(e.Node)
+	if l.actors[who].byzantine || e.Op == history.Timeout {
+		return 0, nil
+	}
+	kind := kindOf(e.Op)
+	if err := l.validate(e, kind); err != nil {
+		l.reject(e, err)
+		return 0, nil
+	}
+	tree := l.treeNamed(e.Tree)
+	line, r := l.records.Push()
+	r.Time, r.Actor, r.Kind = e.Time, who, kind
+	r.Round, r.noRound = l.intern(tree, e.Round), e.Round.IsZero()
+	if !e.Parent.IsZero() {
+		r.Parent = l.intern(tree, e.Parent)
+	}
+	if e.For != "" {
+		r.For = l.Actor(e.For)
+	}
+	if e.Value != "" {
+		n := l.Node(r.Round)
+		if *l.values.At(n.lastValue) != e.Value {
+			var value *string
+			n.lastValue, value = l.values.Push()
+			*value = e.Value
+		}
+		r.value = n.lastValue
+	}
+	if e.Voters != nil || e.Config != nil {
+		var d *detail
+		r.detail, d = l.details.Push()
+		*d = detail{e.Voters, e.Config}
+	}
+	a := &l.actors[who]
+	l.Record(a.last).next, a.last = line, line
+	l.counts[kind]++
+	return line, r
+}
+
+// validate says why no rule can judge e.
+func (l *Ledger) validate(e *history.Event, kind Kind) error {
+	roundOptional := kind == Configure || kind == Restore || kind == Apply && l.opts.Model == SingleDecree
+	switch {
+	case kind == kinds:
+		return errors.New("that is not an op of the trace vocabulary")
+	case e.Node == "":
+		return errors.New("it names no node")
+	case e.Round.IsZero() && !roundOptional:
+		return errors.New("it has no round")
+	case kind == Add && e.Parent.IsZero() && l.opts.Model == SMR:
+		return errors.New("it has no parent, which only a single-decree tree may leave out")
+	case kind == Configure && e.Config == nil:
+		return errors.New("it has no config")
+	case e.Config != nil:
+		return quorum.Validate(e.Config)
+	}
+	return nil
+}
+
+// Record returns a line's record. Line 0 has an empty one.
+func (l *Ledger) Record(line Line) *Record { return l.records.At(line) }
+
+// Count returns the number of lines of a kind.
+func (l *Ledger) Count(k Kind) int { return l.counts[k] }
+
+// Value returns a line's Value.
+func (l *Ledger) Value(line Line) string { return *l.values.At(l.Record(line).value) }
+
+// SameValue reports whether two lines have the same Value.
+func (l *Ledger) SameValue(a, b Line) bool {
+	return l.Record(a).value == l.Record(b).value || l.Value(a) == l.Value(b)
+}
+
+// Voters returns a line's Voters.
+func (l *Ledger) Voters(line Line) []history.Node { return l.details.At(l.Record(line).detail).voters }
+
+// Config returns a line's Config.
+func (l *Ledger) Config(line Line) *history.Config { return l.details.At(l.Record(line).detail).config }
+
+// Who returns the name of the actor that reported a line.
+func (l *Ledger) Who(line Line) history.Node { return l.ActorName(l.Record(line).Actor) }
+
+// ActorName returns an actor's name.
+func (l *Ledger) ActorName(a Actor) history.Node { return l.actors[a].name }
+
+// Name names a round in an explanation.
+func (l *Ledger) Name(id ID) string {
+	if l.Node(id).Round.IsRoot() {
+		return "the root" + l.where(id)
+	}
+	return "round " + l.Node(id).Round.String() + l.where(id)
+}
+
+// EpochName names a round that stands for an epoch.
+func (l *Ledger) EpochName(id ID) string { return "epoch " + l.Node(id).Round.String() + l.where(id) }
+
+func (l *Ledger) where(id ID) string {
+	if name := l.TreeOf(id).Name; name != "" {
+		return fmt.Sprintf(" of tree %q", name)
+	}
+	return ""
+}
+
+// events rebuilds the events of some lines, in the order of their arrival.
+func (l *Ledger) events(lines []Line) []history.Event {
+	var events []history.Event
+	for _, line := range slices.Compact(slices.Sorted(slices.Values(lines))) {
+		if line == 0 {
+			continue
+		}
+		r := l.Record(line)
+		e := history.Event{
+			Time: r.Time, Node: l.Who(line), Op: r.Kind.op(), Tree: l.TreeOf(r.Round).Name,
+			Value: l.Value(line), Parent: l.Node(r.Parent).Round, For: l.ActorName(r.For),
+			Voters: l.Voters(line), Config: l.Config(line),
+		}
+		if !r.noRound {
+			e.Round = l.Node(r.Round).Round
+		}
+		events = append(events, e)
+	}
+	return events
+}

@@ -1,0 +1,103 @@
+// Package qtree checks that a trace refines the Quorum Tree of Cirisci, Enea
+// and Mutluergil, "Quorum Tree Abstractions of Consensus Protocols".
+//
+// Every proposal is a node of a tree, named by its round, and hangs below the
+// proposal that it builds on. The committed nodes and their ancestors are the
+// trunk. Theorem 1 of the paper lists what keeps the trunk a single line, and
+// above all that no proposal reaches over a committed round. Package ledger
+// holds the theorem and counts the quorums. This package ties the trunk to what
+// replicas applied and to what clients were told, and describes the trees.
+//
+// It does not see reads that skip the log, what a state machine makes of a
+// command, or a step that is illegal but has not forked the tree. Those are for
+// the checks linearizable and ado.
+package qtree
+
+import (
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/ledger"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// Model says what a tree stands for.
+type Model = ledger.Model
+
+// The two versions of the QTree. Both take many trees through Event.Tree.
+const (
+	// SingleDecree trees each decide one value, which a child takes from its parent.
+	SingleDecree = ledger.SingleDecree
+	// SMR trees each decide a sequence, and have no value rule.
+	SMR = ledger.SMR
+)
+
+// Options says how to read a trace.
+type Options struct {
+	Model Model
+	// Byzantine nodes' lines are ignored, and they may have voted for anything.
+	Byzantine []history.Node
+	// Clients says that Op will be fed the history, to be tied to the trunk.
+	Clients bool
+}
+
+// Checker is the check qtree. It is a checker.Stream.
+type Checker struct {
+	ledger   *ledger.Ledger
+	model    Model
+	replicas *replicas
+	// clients is nil without Options.Clients.
+	clients *clients
+}
+
+// New returns a Checker that has seen nothing.
+func New(opts Options) *Checker {
+	c := &Checker{model: opts.Model}
+	shared := ledger.Options{Model: opts.Model, Byzantine: opts.Byzantine}
+	if opts.Clients {
+		shared.OnTrunk = func(id ledger.ID) { c.clients.onTrunk(id) }
+	}
+	c.ledger = ledger.New(shared)
+	c.replicas = newReplicas(c.ledger)
+	if opts.Clients {
+		c.clients = newClients(c.ledger)
+	}
+	return c
+}
+
+// Event implements checker.Stream.
+func (c *Checker) Event(e *history.Event) {
+	line, r := c.ledger.Take(e)
+	switch {
+	case r == nil:
+	case c.model == SMR:
+		c.replicas.followBranch(line, r)
+	default:
+		c.replicas.followSlots(line, r)
+	}
+}
+
+// Op implements checker.Stream.
+func (c *Checker) Op(op *history.Op) {
+	if c.clients != nil && op.Command != "" {
+		c.clients.op(op)
+	}
+}
+
+// Broken implements checker.Stream.
+func (c *Checker) Broken() bool { return c.ledger.Broken() }
+
+// Result implements checker.Stream. It gives the root cause, and notes the
+// other rules that were broken among the warnings.
+func (c *Checker) Result(complete bool) checker.Result {
+	r := c.ledger.Conclude(complete, func() {
+		// Without a tree the verdict is Unknown, and not that every write is lost.
+		if c.clients != nil && c.ledger.Count(ledger.Add) > 0 {
+			c.clients.conclude()
+		}
+	})
+	r.Summary = c.ledger.Summary()
+	return r
+}
+
+// Violations returns the earliest break of each rule, the root cause first.
+// After Result it includes those that only the end of the trace shows.
+func (c *Checker) Violations() []checker.Result { return c.ledger.Violations() }

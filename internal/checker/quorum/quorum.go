@@ -1,0 +1,142 @@
+// Package quorum is the checkers' own quorum arithmetic, after section 5.6 of
+// "The Atomic Distributed Object Model". A scheme is two predicates: which sets
+// are quorums, and which membership may follow which (R1+). Safety needs one
+// thing of them: if a membership may follow another, every quorum of the one
+// meets every quorum of the other. Lists of nodes are read as sets.
+package quorum
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// Validate says why c defines no quorums, or returns nil.
+func Validate(c *history.Config) error {
+	switch c.Scheme {
+	case history.Single, history.Joint:
+	case history.PrimaryBackup:
+		if c.Primary == "" {
+			return fmt.Errorf("the scheme %s needs a primary", c.Scheme)
+		}
+		return nil
+	case history.DynamicQuorum:
+		if c.Quorum < 1 {
+			return fmt.Errorf("the scheme %s needs a quorum of 1 or more", c.Scheme)
+		}
+	default:
+		return fmt.Errorf("%q is not a scheme: use %s, %s, %s or %s",
+			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum)
+	}
+	if len(c.Voters) == 0 {
+		return fmt.Errorf("the scheme %s needs voters", c.Scheme)
+	}
+	return nil
+}
+
+// Is reports whether voters hold a quorum of c. Those who are not voting
+// members of c count for nothing.
+func Is(c *history.Config, voters []history.Node) bool {
+	switch c.Scheme {
+	case history.Single:
+		return majority(c.Voters, voters)
+	case history.Joint:
+		return majority(c.Voters, voters) && (len(c.Next) == 0 || majority(c.Next, voters))
+	case history.PrimaryBackup:
+		return slices.Contains(voters, c.Primary)
+	case history.DynamicQuorum:
+		_, present := count(c.Voters, voters)
+		return c.Quorum > 0 && present >= c.Quorum
+	}
+	return false
+}
+
+// MayFollow is R1+: it reports whether one step may lead from old to next.
+// Learners may change freely, and the scheme may not change at all.
+func MayFollow(old, next *history.Config) bool {
+	if old.Scheme != next.Scheme {
+		return false
+	}
+	larger, smaller, nested := nest(old.Voters, next.Voters)
+	switch old.Scheme {
+	case history.Single:
+		return nested && larger-smaller <= 1
+	case history.Joint:
+		switch {
+		case len(old.Next) == 0:
+			return sameSet(old.Voters, next.Voters)
+		case len(next.Next) == 0:
+			return sameSet(old.Next, next.Voters)
+		}
+		return sameSet(old.Voters, next.Voters) && sameSet(old.Next, next.Next)
+	case history.PrimaryBackup:
+		return old.Primary == next.Primary
+	case history.DynamicQuorum:
+		return nested && larger < old.Quorum+next.Quorum
+	}
+	return false
+}
+
+// Same reports whether a and b are one membership. Either may be nil.
+func Same(a, b *history.Config) bool {
+	if a == nil || b == nil || a == b {
+		return a == b
+	}
+	return a.Scheme == b.Scheme && a.Primary == b.Primary && a.Quorum == b.Quorum &&
+		sameSet(a.Voters, b.Voters) && sameSet(a.Next, b.Next) && sameSet(a.Learners, b.Learners)
+}
+
+// Describe says in a phrase what a quorum of c is.
+func Describe(c *history.Config) string {
+	switch {
+	case c.Scheme == history.PrimaryBackup:
+		return "any set with the primary " + string(c.Primary)
+	case c.Scheme == history.DynamicQuorum:
+		return fmt.Sprintf("any %d of %s", c.Quorum, Set(c.Voters))
+	case c.Scheme == history.Joint && len(c.Next) > 0:
+		return fmt.Sprintf("a majority of both %s and %s", Set(c.Voters), Set(c.Next))
+	}
+	return "a majority of " + Set(c.Voters)
+}
+
+// Set writes nodes as {n1, n2}.
+func Set(nodes []history.Node) string {
+	names := make([]string, len(nodes))
+	for i, n := range nodes {
+		names[i] = string(n)
+	}
+	return "{" + strings.Join(names, ", ") + "}"
+}
+
+// count returns the number of members, and how many of them are in others.
+func count(members, others []history.Node) (size, present int) {
+	for i, m := range members {
+		if slices.Contains(members[:i], m) {
+			continue
+		}
+		size++
+		if slices.Contains(others, m) {
+			present++
+		}
+	}
+	return size, present
+}
+
+func majority(members, voters []history.Node) bool {
+	size, present := count(members, voters)
+	return size < 2*present
+}
+
+// nest returns the sizes of two sets, and whether one contains the other.
+func nest(a, b []history.Node) (larger, smaller int, nested bool) {
+	sizeA, shared := count(a, b)
+	sizeB, _ := count(b, nil)
+	return max(sizeA, sizeB), min(sizeA, sizeB), shared == min(sizeA, sizeB)
+}
+
+func sameSet(a, b []history.Node) bool {
+	larger, smaller, nested := nest(a, b)
+	return nested && larger == smaller
+}
