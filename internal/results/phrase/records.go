@@ -2,8 +2,6 @@ package phrase
 
 import (
 	"cmp"
-	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -40,15 +38,12 @@ func Nodes(nodes []history.Node) string {
 
 // Value returns an operation's argument or result.
 func Value(v history.Value) string {
-	if n, ok := v.AsInt(); ok {
-		return strconv.FormatInt(n, 10)
-	}
 	if s, ok := v.AsString(); ok {
 		return Quote(s)
 	}
 	items, ok := v.AsList()
 	if !ok {
-		return "nil"
+		return Clip(v.String(), valueLimit)
 	}
 	var parts []string
 	for _, item := range items[:min(len(items), valueLimit)] {
@@ -108,67 +103,11 @@ func Event(e *history.Event) string {
 	return s
 }
 
-// Call is an operation from its invocation to its completion. A witness may
-// lack either, and an interrupted run the second.
-type Call struct{ Invoke, Done *history.Op }
-
-// Calls pairs the lines of a history, or a few of them, in the history's order.
-func Calls(ops []history.Op) []Call {
-	lines := make([]*history.Op, len(ops))
-	for i := range ops {
-		lines[i] = &ops[i]
+// Incident says what happened, without the time.
+func Incident(i *history.Incident) string {
+	what := strings.Join(strings.Fields(string(i.Type)+" "+i.Nemesis+" "+i.Shape), " ")
+	if detail := cmp.Or(i.Text, Nodes(i.Nodes)); detail != "" {
+		what += ": " + detail
 	}
-	slices.SortStableFunc(lines, func(a, b *history.Op) int { return cmp.Compare(a.Index, b.Index) })
-	calls := make([]Call, 0, len(ops)/2)
-	open := map[history.Process]int{}
-	for _, op := range lines {
-		i, waiting := open[op.Process]
-		switch {
-		case op.Type == history.Invoke:
-			open[op.Process] = len(calls)
-			calls = append(calls, Call{Invoke: op})
-		case waiting:
-			calls[i].Done = op
-			delete(open, op.Process)
-		default:
-			calls = append(calls, Call{Done: op})
-		}
-	}
-	return calls
-}
-
-// First returns the earlier of the call's lines.
-func (c Call) First() *history.Op { return cmp.Or(c.Invoke, c.Done) }
-
-// Last returns the later of the call's lines.
-func (c Call) Last() *history.Op { return cmp.Or(c.Done, c.Invoke) }
-
-// Value returns the call's result if it succeeded, else its argument.
-func (c Call) Value() history.Value {
-	if c.Last().Type == history.OK {
-		return c.Done.Value
-	}
-	return c.First().Value
-}
-
-// Action says what the call did.
-func (c Call) Action() string { return Clip(string(c.First().F), nameLimit) + " " + Value(c.Value()) }
-
-// Outcome says how the call ended, and at which node.
-func (c Call) Outcome() string {
-	if c.Done == nil {
-		return "no answer"
-	}
-	s := Clip(string(c.Done.Type), nameLimit)
-	if c.Done.Node != "" {
-		s += " at " + Node(c.Done.Node)
-	}
-	if c.Done.Error != "" {
-		s += ": " + Clip(c.Done.Error, valueLimit)
-	}
-	return s
-}
-
-func (c Call) String() string {
-	return fmt.Sprintf("#%d, process %d: %s, %s", c.First().Index, c.First().Process, c.Action(), c.Outcome())
+	return Line(what)
 }

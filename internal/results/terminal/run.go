@@ -44,7 +44,7 @@ func Summary(w io.Writer, s *results.Summary, o Options) error {
 		totals = append(totals, []span{{faint, "cluster"}, {text: phrase.Counts(s.Counters)}})
 	}
 	p.table(indent, totals)
-	p.list("", "Not checked", s.NotChecked())
+	p.list("", "Not checked, and warnings", s.NotChecked())
 	p.gap()
 	p.place(s.Dir, results.ReportFile)
 	p.field("", "Replay", s.Replay)
@@ -63,7 +63,7 @@ func Result(w io.Writer, name checker.Name, r checker.Result, o Options) error {
 	}
 	p.headline(r.Verdict, cmp.Or(title, "check"))
 	p.explain(r)
-	p.list("", "Not checked", r.Warnings)
+	p.list("", "Not checked, and warnings", r.Warnings)
 	return p.writeTo(w)
 }
 

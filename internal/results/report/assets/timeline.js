@@ -1,0 +1,242 @@
+const outcomes = { ok: "ok", fail: "failed", info: "uncertain" };
+// Outcomes differ in shape as well as colour. Each glyph starts at its centre.
+const glyphs = { ok: "h0", fail: "m-2 -2l4 4m0 -4l-4 4", info: "m0 -3l3 5h-6z" };
+const crossPath = "m-5 -5l10 10m0 -10l-10 10";
+
+// roundStep returns the least of 1, 2 and 5 times a power of ten that reaches size.
+function roundStep(size) {
+  const power = 10 ** Math.floor(Math.log10(size));
+  return power * [1, 2, 5, 10].find(factor => factor * power >= size * 0.999999);
+}
+
+// A plot is one drawing of the timeline, built from the top down. All its parts
+// share x, so zooming one zooms all.
+function newPlot(width, view, left) {
+  const right = width - 8;
+  const scale = (right - left) / (view.to - view.from);
+  const plot = {
+    left, right, view, y: 0, layer: svg("g"),
+    x: time => left + (clamp(time, view.from, view.to) - view.from) * scale,
+    time: x => view.from + (clamp(x, left, right) - left) / scale,
+    shows: (from, to = from) => to >= view.from && from <= view.to,
+    add: (...elements) => plot.layer.append(...elements),
+    name: (text, y) => plot.add(svg("text", { x: left - 6, y: y + 4, "text-anchor": "end" }, text)),
+    rule: y => plot.add(svg("path", { class: "gridline", d: `M${left} ${y}H${right}` })),
+  };
+  return plot;
+}
+
+function drawSpan(plot, span, y, height, kind = span.kind) {
+  if (!plot.shows(span.from, span.to)) return;
+  const x = plot.x(span.from), width = Math.max(plot.x(span.to) - x, 1.5);
+  const title = svg("title", {}, `${moment(span.from)} to ${moment(span.to)}\n${span.text}`);
+  plot.add(svg("rect", { class: kind, x, y, width, height, rx: 1.5 }, title));
+  if (span.label && height > 10 && width > span.label.length * 6.2 + 5) {
+    plot.add(svg("text", { class: "on-" + kind, x: x + 3, y: y + height / 2 + 4 }, span.label));
+  }
+}
+
+function drawLane(plot, name, height) {
+  plot.add(svg("rect", { class: "lane", x: plot.left, y: plot.y, width: plot.right - plot.left, height }));
+  plot.name(clip(name, Math.floor(plot.left / 6.5)), plot.y + height / 2);
+  plot.y += height + 2;
+  return plot.y - height - 2;
+}
+
+function drawFaults(plot, timeline) {
+  for (const nemesis of timeline.nemeses ?? []) {
+    // Faults that overlap get rows of their own, up to four.
+    const ends = [];
+    const placed = timeline.faults.filter(fault => fault.lane === nemesis).map(fault => {
+      const free = ends.findIndex(end => end <= fault.from);
+      const row = free >= 0 ? free : Math.min(ends.length, 3);
+      ends[row] = fault.to;
+      return [fault, row];
+    });
+    const y = drawLane(plot, nemesis, ends.length * 15 + 1);
+    for (const [fault, row] of placed) drawSpan(plot, fault, y + 1 + row * 15, 14);
+  }
+  plot.y += 6;
+}
+
+function drawNodes(plot, timeline) {
+  for (const node of timeline.nodes ?? []) {
+    const y = drawLane(plot, node, 19);
+    for (const role of timeline.roles ?? []) if (role.lane === node) drawSpan(plot, role, y + 1, 13);
+    for (const fault of timeline.faults ?? []) if (fault.nodes?.includes(node)) drawSpan(plot, fault, y + 15, 4, "touched");
+    for (const mark of timeline.marks ?? []) {
+      if (mark.lane !== node || !plot.shows(mark.time)) continue;
+      plot.add(svg("path", { class: "mark " + mark.kind, d: `M${plot.x(mark.time)} ${y + 9}${crossPath}` }, svg("title", {}, mark.text)));
+    }
+  }
+}
+
+function drawLatency(plot, latency) {
+  const height = 100, top = plot.y + 22, floor = 10;
+  let least = Infinity, most = floor;
+  for (const points of Object.values(latency)) {
+    for (const took of points.took ?? []) [least, most] = [Math.min(least, Math.max(took, floor)), Math.max(most, took)];
+  }
+  const low = Math.floor(Math.log10(least)), high = Math.max(Math.ceil(Math.log10(most)), low + 1);
+  const y = took => top + height * (high - Math.log10(Math.max(took, floor))) / (high - low);
+  plot.add(svg("text", { x: plot.left + 2, y: top - 6 }, "latency, at the time of invocation"));
+  for (let power = low; power <= high; power++) {
+    plot.rule(y(10 ** power));
+    plot.name(10 ** (power - 3 * clamp(Math.floor(power / 3), 0, 2)) + [" µs", " ms", " s"][clamp(Math.floor(power / 3), 0, 2)], y(10 ** power));
+  }
+  for (const [outcome, points] of Object.entries(latency)) {
+    // A pixel is drawn once, however many operations fall on it.
+    const pixels = new Set();
+    points.end?.forEach((end, i) => {
+      const took = points.took[i];
+      if (plot.shows(end - took)) pixels.add(`M${Math.round(plot.x(end - took))} ${Math.round(y(took))}${glyphs[outcome]}`);
+    });
+    plot.add(svg("path", { class: "points " + outcome, d: [...pixels].join("") }));
+  }
+  plot.y = top + height;
+}
+
+function drawThroughput(plot, latency) {
+  const height = 48, top = plot.y + 26, { from, to } = plot.view;
+  let inView = 0;
+  for (const points of Object.values(latency)) points.end?.forEach((end, i) => { if (plot.shows(end)) inView += points.count[i]; });
+  // Slices hold enough operations for a rate to mean something.
+  const slices = Math.ceil(clamp(inView / 20, 8, (plot.right - plot.left) / 6)), slice = (to - from) / slices;
+  const rates = Object.entries(latency).filter(([, points]) => points.end).map(([outcome, points]) => {
+    const rate = new Array(slices).fill(0);
+    points.end.forEach((end, i) => {
+      if (plot.shows(end)) rate[Math.min(Math.floor((end - from) / slice), slices - 1)] += points.count[i] * 1e6 / slice;
+    });
+    return [outcome, rate];
+  });
+  const most = roundStep(Math.max(1, ...rates.flatMap(([, rate]) => rate)));
+  plot.add(svg("text", { x: plot.left + 2, y: top - 6 }, "operations completed per second"));
+  for (const [value, y] of [[most, top], [0, top + height]]) {
+    plot.rule(y);
+    plot.name(number(value), y);
+  }
+  for (const [outcome, rate] of rates.reverse()) {
+    const steps = rate.map((r, i) => `${plot.x(from + i * slice)} ${top + height * (1 - r / most)}H${plot.x(from + (i + 1) * slice)}`);
+    plot.add(svg("path", { class: "rate " + outcome, d: "M" + steps.join("L") }));
+  }
+  plot.y = top + height;
+}
+
+function drawAxis(plot, top) {
+  const { from, to } = plot.view;
+  const step = roundStep((to - from) * 80 / (plot.right - plot.left));
+  for (let time = Math.ceil(from / step) * step; time <= to; time += step) {
+    const x = plot.x(time), anchor = x > plot.right - 25 ? "end" : "middle";
+    plot.layer.prepend(svg("path", { class: "gridline", d: `M${x} ${top}V${plot.y + 4}` }));
+    plot.add(svg("text", { class: "tick", x, y: plot.y + 16, "text-anchor": anchor }, moment(time, clamp(6 - Math.floor(Math.log10(step) + 1e-9), 0, 6))));
+  }
+}
+
+// drawMarks puts a line across all lanes, and a label in the first row with room.
+function drawMarks(plot, marks, rows) {
+  const taken = Array.from({ length: rows }, () => []);
+  for (const mark of marks.filter(mark => plot.shows(mark.time))) {
+    const x = plot.x(mark.time), text = mark.kind === "violation" ? clip(mark.text, 40) : mark.kind, width = text.length * 6.8 + 6;
+    const start = clamp(x + width > plot.right ? x - width : x, 0, plot.right);
+    const row = taken.findIndex(used => used.every(([a, b]) => b < start || a > start + width));
+    const top = 14 * (row < 0 ? rows : row) + 2;
+    plot.add(svg("path", { class: "mark " + mark.kind, d: `M${x} ${top}V${plot.y}` }, svg("title", {}, `${moment(mark.time)}\n${mark.text}`)));
+    if (row < 0) continue;
+    taken[row].push([start, start + width]);
+    const place = start < x && start > 0 ? { x: x - 5, "text-anchor": "end" } : { x: start + 5 };
+    plot.add(svg("text", { class: "of-" + mark.kind, y: top + 10, ...place }, text));
+  }
+}
+
+function timelineLegend(timeline) {
+  const box = (kind, y = -6, height = 12) => svg("rect", { class: kind, x: -10, y, width: 20, height, rx: 1.5 });
+  const roles = { leader: "leader, with its epoch", deposed: "replaced, no sign of knowing", learner: "learner", outside: "not a member" };
+  const keys = Object.entries(roles).filter(([kind]) => timeline.roles?.some(role => role.kind === kind))
+    .map(([kind, meaning]) => legendKey(meaning, box(kind)));
+  if (timeline.faults) keys.push(legendKey("fault", box("fault")), legendKey("node under a fault", box("touched", -2, 4)));
+  if (timeline.marks?.some(mark => mark.lane)) keys.push(legendKey("node stopped by itself", svg("path", { class: "mark", d: "M0 0" + crossPath })));
+  for (const [outcome, meaning] of Object.entries(outcomes)) {
+    if (!timeline.latency[outcome].end) continue;
+    keys.push(legendKey(meaning, svg("path", { class: "points " + outcome, d: "M0 0" + glyphs[outcome], transform: "scale(1.7)" })));
+  }
+  if (timeline.dropped) keys.push(html("span", {}, `${number(timeline.dropped)} distant spans and marks are left out`));
+  return keys;
+}
+
+function showTimeline(timeline, clock) {
+  const section = document.getElementById("timeline"), chart = section.querySelector(".chart");
+  const violations = timeline.violations ?? [], whole = timeline.end * 1.005;
+  const cursor = svg("path", { class: "cursor" }), selection = svg("rect", { class: "selection" });
+  let view = { from: 0, to: whole }, plot;
+
+  function moveCursor() {
+    cursor.setAttribute("d", clock.time !== null && plot.shows(clock.time) ? `M${plot.x(clock.time)} 16V${plot.y}` : "");
+  }
+  function draw() {
+    const rows = clamp(violations.length, 1, 3), top = rows * 14 + 4;
+    plot = newPlot(Math.max(chart.clientWidth, 200), view, chart.clientWidth < 500 ? 58 : 76);
+    plot.y = top;
+    drawFaults(plot, timeline);
+    drawNodes(plot, timeline);
+    if (Object.values(timeline.latency).some(points => points.end)) {
+      drawLatency(plot, timeline.latency);
+      drawThroughput(plot, timeline.latency);
+    } else {
+      plot.add(svg("text", { x: plot.left + 4, y: plot.y + 20 }, "No operation was recorded."));
+      plot.y += 32;
+    }
+    drawAxis(plot, top);
+    drawMarks(plot, [...violations, ...(timeline.marks ?? []).filter(mark => !mark.lane)], rows);
+    chart.setAttribute("height", plot.y + 22);
+    chart.replaceChildren(cursor, plot.layer, selection);
+    moveCursor();
+  }
+  function zoom(centre, length) {
+    length = clamp(length, Math.min(200, whole), whole);
+    const from = clamp(centre - length / 2, 0, whole - length);
+    view = { from, to: from + length };
+    draw();
+  }
+
+  for (const button of section.querySelectorAll("[data-zoom]")) {
+    button.hidden = button.dataset.zoom === "violation" && violations.length === 0;
+    button.onclick = () => {
+      const length = view.to - view.from, middle = view.from + length / 2;
+      const centre = clock.time !== null && plot.shows(clock.time) ? clock.time : middle;
+      const moves = {
+        violation: () => zoom(violations[0].time - Math.min(whole / 16, 1e6), Math.min(whole / 4, 4e6)),
+        earlier: () => zoom(middle - length / 3, length),
+        later: () => zoom(middle + length / 3, length),
+        in: () => zoom(centre, length / 2),
+        out: () => zoom(middle, length * 2),
+        all: () => zoom(0, whole),
+      };
+      moves[button.dataset.zoom]();
+    };
+  }
+  let pressed = null;
+  const xOf = event => clamp(event.clientX - chart.getBoundingClientRect().left, plot.left, plot.right);
+  chart.onpointerdown = event => {
+    if (event.button !== 0) return;
+    pressed = xOf(event);
+    chart.setPointerCapture(event.pointerId);
+  };
+  chart.onpointermove = event => {
+    if (pressed !== null) fill(selection, { x: Math.min(pressed, xOf(event)), width: Math.abs(xOf(event) - pressed), height: plot.y }, []);
+  };
+  chart.onpointercancel = () => {
+    pressed = null;
+    selection.setAttribute("width", 0);
+  };
+  chart.onpointerup = event => {
+    if (pressed === null) return;
+    const [a, b] = [plot.time(pressed), plot.time(xOf(event))], dragged = Math.abs(xOf(event) - pressed) > 4;
+    chart.onpointercancel();
+    if (dragged) zoom((a + b) / 2, Math.abs(b - a));
+    else clock.set(Math.round(b));
+  };
+  clock.watch(moveCursor);
+  addEventListener("resize", draw);
+  section.querySelector(".legend").append(...timelineLegend(timeline));
+  draw();
+}

@@ -1,0 +1,168 @@
+package report
+
+import (
+	"cmp"
+	"maps"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/adochaos/adochaos/internal/results"
+)
+
+// maxTrend is how many campaigns the trend goes back.
+const maxTrend = 20
+
+type campaignPage struct {
+	*results.Campaign
+	// Found are the kinds that need attention, and Planted those that were expected.
+	Found, Planted   []kindView
+	Faults, Counters matrix
+	Trend            []trendRow
+}
+
+type kindView struct {
+	*results.Kind
+	Replay    string
+	Runs      []link
+	ShrunkRun link
+	// ShrunkOps and ShrunkFaults are the size of the shrunk run.
+	ShrunkOps, ShrunkFaults int
+}
+
+// link has no Href if there is no page to go to.
+type link struct{ Name, Href string }
+
+// matrix counts something by cell and by name.
+type matrix struct {
+	Columns []string
+	Rows    []matrixRow
+}
+
+type matrixRow struct {
+	Cell   string
+	Counts []int
+}
+
+type trendRow struct {
+	link
+	*results.Campaign
+	// Share is Runs against the most of any row, in percent.
+	Share float64
+}
+
+// WriteCampaign writes index.html in dir. Write the kept runs' reports first:
+// only those that exist are linked.
+func WriteCampaign(dir string, c *results.Campaign) error {
+	page := &campaignPage{
+		Campaign: c,
+		Faults:   newMatrix(c.Cells, func(cell *results.Cell) map[string]int { return cell.Faults }),
+		Counters: newMatrix(c.Cells, func(cell *results.Cell) map[string]int { return cell.Counters }),
+		Trend:    trend(dir, c),
+	}
+	for i := range c.Kinds {
+		k := kindView{Kind: &c.Kinds[i], Replay: c.Replay(&c.Kinds[i])}
+		for _, run := range k.Dirs {
+			k.Runs = append(k.Runs, linkToRun(dir, c.Dir, run))
+		}
+		if s := k.Shrunk; s != nil {
+			k.ShrunkRun, k.ShrunkOps = linkToRun(dir, c.Dir, s.Dir), s.Ops.OK+s.Ops.Fail+s.Ops.Info
+			for _, n := range s.Faults {
+				k.ShrunkFaults += n
+			}
+		}
+		if c.Expected(k.Kind) {
+			page.Planted = append(page.Planted, k)
+		} else {
+			page.Found = append(page.Found, k)
+		}
+	}
+	return writePage(dir, results.IndexFile, page)
+}
+
+func newMatrix(cells []results.Cell, counts func(*results.Cell) map[string]int) matrix {
+	names := map[string]int{}
+	for i := range cells {
+		maps.Copy(names, counts(&cells[i]))
+	}
+	m := matrix{Columns: slices.Sorted(maps.Keys(names))}
+	for i := range cells {
+		row := matrixRow{Cell: cells[i].Name}
+		for _, name := range m.Columns {
+			row.Counts = append(row.Counts, counts(&cells[i])[name])
+		}
+		m.Rows = append(m.Rows, row)
+	}
+	return m
+}
+
+// linkToRun finds the report of a run, whose path was recorded when the campaign
+// was in origin. The campaign is now in dir, and may have been moved there.
+func linkToRun(dir, origin, run string) link {
+	var candidates []string
+	parts := strings.Split(filepath.ToSlash(run), "/")
+	if rel, err := relative(cmp.Or(origin, dir), run); err == nil {
+		candidates = append(candidates, rel)
+	}
+	for i := range parts {
+		if tail := filepath.Join(parts[i:]...); filepath.IsLocal(tail) {
+			candidates = append(candidates, tail)
+		}
+	}
+	l := link{Name: filepath.Base(run)}
+	for _, rel := range candidates {
+		l.Href = cmp.Or(l.Href, href(dir, filepath.Join(rel, results.ReportFile)))
+	}
+	return l
+}
+
+func relative(base, path string) (string, error) {
+	base, err := filepath.Abs(base)
+	if err != nil {
+		return "", err
+	}
+	if path, err = filepath.Abs(path); err != nil {
+		return "", err
+	}
+	return filepath.Rel(base, path)
+}
+
+// href returns the address of dir/rel from a page in dir, if there is such a file.
+func href(dir, rel string) string {
+	if _, err := os.Stat(filepath.Join(dir, rel)); err != nil {
+		return ""
+	}
+	return (&url.URL{Path: "./" + filepath.ToSlash(rel)}).EscapedPath()
+}
+
+// trend returns c and the campaigns beside it whose names sort before its own,
+// the latest first. It is empty if there are no such.
+func trend(dir string, c *results.Campaign) []trendRow {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil
+	}
+	rows := []trendRow{{link: link{Name: filepath.Base(dir)}, Campaign: c}}
+	// A folder that cannot be listed or read only shortens the trend.
+	entries, _ := os.ReadDir(filepath.Dir(dir))
+	most := max(c.Runs, 1)
+	for _, entry := range slices.Backward(entries) {
+		if entry.Name() >= rows[0].Name || len(rows) == maxTrend {
+			continue
+		}
+		rel := filepath.Join("..", entry.Name())
+		if earlier, err := results.LoadCampaign(filepath.Join(dir, rel)); err == nil {
+			rows = append(rows, trendRow{link: link{entry.Name(), href(dir, filepath.Join(rel, results.IndexFile))}, Campaign: earlier})
+			most = max(most, earlier.Runs)
+		}
+	}
+	if len(rows) == 1 {
+		return nil
+	}
+	for i := range rows {
+		rows[i].Share = 100 * float64(rows[i].Runs) / float64(most)
+	}
+	return rows
+}

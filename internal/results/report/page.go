@@ -1,0 +1,53 @@
+package report
+
+import (
+	"embed"
+	"fmt"
+	"html/template"
+	"strings"
+
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/phrase"
+)
+
+//go:embed assets
+var assets embed.FS
+
+// writePage renders the template called name to the file of that name in dir.
+func writePage[T runPage | campaignPage](dir, name string, page *T) error {
+	templates, err := template.New(name).Funcs(template.FuncMap{
+		"count":   phrase.Count,
+		"number":  phrase.Number,
+		"counts":  phrase.Counts,
+		"moment":  phrase.Moment,
+		"seconds": phrase.Seconds,
+		"node":    phrase.Node,
+		"event":   phrase.Event,
+		"css":     include[template.CSS],
+		"js":      include[template.JS],
+	}).ParseFS(assets, "assets/*.html")
+	var html strings.Builder
+	if err == nil {
+		err = templates.Execute(&html, page)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot make %s for %s: %w", name, dir, err)
+	}
+	// The template has quoted all markup. Control characters are spelled out here,
+	// over the whole page, so that no field can be missed.
+	text := phrase.Text(strings.ReplaceAll(html.String(), "\r\n", "\n"))
+	return results.WriteFile(dir, name, []byte(text))
+}
+
+// include joins assets. They are the only text that a page trusts.
+func include[T template.CSS | template.JS](names ...string) (T, error) {
+	var all []byte
+	for _, name := range names {
+		data, err := assets.ReadFile("assets/" + name)
+		if err != nil {
+			return "", err
+		}
+		all = append(all, data...)
+	}
+	return T(all), nil
+}

@@ -1,0 +1,116 @@
+// Package report writes the HTML pages of runs and campaigns. A page is one file
+// that needs no network and no build step. The verdict and its reasons are plain
+// HTML; the charts are drawn by a small script from data in the page.
+//
+// A page stays small however long the run was. Each part has a budget and spends
+// it on what lies nearest the violation, and says how much it left out.
+package report
+
+import (
+	"cmp"
+	"path/filepath"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/phrase"
+)
+
+// maxPorcupineBytes bounds the one part of a page that others lay out.
+const maxPorcupineBytes = 3 << 20
+
+type runPage struct {
+	*results.Summary
+	Heading string
+	// Judged is false if there is no results.json, and Summary only says so.
+	Judged   bool
+	Problems []results.Finding
+	Gaps     []string
+	Witness  []witness
+	// Porcupine is a whole document, shown in a frame that can reach nothing.
+	Porcupine string
+	Test      string
+	Data      runData
+}
+
+// runData is what the page's script draws.
+type runData struct {
+	Timeline timeline `json:"timeline"`
+	Forests  []forest `json:"forests,omitempty"`
+	Records  records  `json:"records"`
+}
+
+// WriteRun writes report.html in run.Dir. The run may be empty, interrupted or
+// not yet judged, and any part of in may be missing.
+func WriteRun(run *results.Run, in Inside) error {
+	page := &runPage{Summary: run.Summary, Judged: run.Summary != nil, Test: string(run.Test)}
+	if page.Judged {
+		page.Heading, page.Gaps = page.Title(), page.NotChecked()
+	} else {
+		page.Heading = filepath.Base(run.Dir)
+		page.Summary = &results.Summary{Reasons: []string{"it has not been checked: run adochaos check on its directory"}}
+	}
+	if !run.Complete {
+		page.Gaps = append(page.Gaps, "the run was cut short, so its last records may be missing")
+	}
+	page.Gaps = append(page.Gaps, run.Warnings...)
+	if len(in.Porcupine) <= maxPorcupineBytes {
+		page.Porcupine = string(in.Porcupine)
+	} else {
+		page.Gaps = append(page.Gaps, "Porcupine's view of the key is too large to include")
+	}
+
+	calls := phrase.Calls(run.Ops)
+	var marks []mark
+	for _, f := range page.Findings() {
+		if f.Verdict != checker.Valid {
+			page.Problems = append(page.Problems, f)
+		}
+		if f.Verdict != checker.Invalid {
+			continue
+		}
+		if at, known := violationTime(f.Result); known {
+			marks = append(marks, mark{Time: micros(at), Kind: "violation", Text: f.Title()})
+		}
+		if len(f.Ops) > 0 {
+			page.Witness = append(page.Witness, newWitness(f, calls))
+		}
+	}
+	end := endOf(run)
+	near := focusOn(marks, end)
+	records, err := newRecords(run, page.Problems, near)
+	if err != nil {
+		page.Gaps = append(page.Gaps, err.Error())
+	}
+	page.Data = runData{
+		Timeline: newTimeline(run, calls, marks, near, end),
+		Forests:  forests(in, page.Problems, near),
+		Records:  records,
+	}
+	return writePage(run.Dir, results.ReportFile, page)
+}
+
+// violationTime falls back on the evidence, where 0 is a time like any other.
+func violationTime(r checker.Result) (at time.Duration, known bool) {
+	for i := range r.Events {
+		at = max(at, r.Events[i].Time)
+	}
+	for i := range r.Ops {
+		at = max(at, r.Ops[i].Time)
+	}
+	return cmp.Or(r.Time, at), r.Time > 0 || len(r.Events)+len(r.Ops) > 0
+}
+
+func endOf(run *results.Run) instant {
+	end := time.Millisecond
+	for i := range run.Ops {
+		end = max(end, run.Ops[i].Time)
+	}
+	for i := range run.Events {
+		end = max(end, run.Events[i].Time)
+	}
+	for i := range run.Incidents {
+		end = max(end, run.Incidents[i].Time)
+	}
+	return micros(end)
+}
