@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
@@ -76,39 +77,52 @@ func when(r checker.Result) string {
 
 func (p *printer) explain(r checker.Result) {
 	p.wrap(r.Explanation, span{text: indent})
+	p.evidence(drawFork(r.Events), 0)
+	events, cut := bothEnds(r.Events)
 	var rows [][]span
-	for i := range r.Events {
-		e := &r.Events[i]
+	for i := range events {
+		e := &events[i]
 		at := ""
 		if e.Time != 0 {
 			at = phrase.Moment(e.Time)
 		}
 		rows = append(rows, []span{{faint, at}, {text: phrase.Node(e.Node)}, {text: phrase.Event(e)}})
 	}
-	p.evidence(rows, "event")
+	p.evidence(rows, cut)
+	calls, cut := bothEnds(phrase.Calls(r.Ops))
 	rows = nil
-	for _, c := range phrase.Calls(r.Ops) {
+	for i, bar := range drawCalls(calls) {
+		c := calls[i]
 		rows = append(rows, []span{
 			{faint, fmt.Sprintf("#%d", c.First().Index)},
-			{text: fmt.Sprintf("process %d", c.First().Process)},
+			{faint, fmt.Sprintf("process %d", c.First().Process)},
+			{bold, bar},
 			{text: c.Action() + ", " + c.Outcome()},
 		})
 	}
-	p.evidence(rows, "operation")
+	p.evidence(rows, cut)
 	p.list(indent, "Faults in force", r.Faults)
 }
 
-// evidence keeps both ends of a long witness: its last line is what broke the rule.
-func (p *printer) evidence(rows [][]span, noun string) {
+// bothEnds cuts the middle from long evidence, since its last line is often what
+// broke the rule, and says how much it cut.
+func bothEnds[T history.Event | phrase.Call](all []T) (kept []T, cut int) {
+	if len(all) <= maxEvidence {
+		return all, 0
+	}
+	return slices.Concat(all[:maxEvidence/2], all[len(all)-maxEvidence/2:]), len(all) - maxEvidence
+}
+
+func (p *printer) evidence(rows [][]span, cut int) {
 	if len(rows) == 0 {
 		return
 	}
-	p.gap()
-	if extra := len(rows) - maxEvidence; extra > 0 {
-		cut := make([]span, len(rows[0]))
-		cut[len(cut)-1].text = "… " + phrase.Count(extra, "more "+noun)
-		rows = slices.Concat(rows[:maxEvidence/2], [][]span{cut}, rows[len(rows)-maxEvidence/2:])
+	if cut > 0 {
+		gap := make([]span, len(rows[0]))
+		gap[len(gap)-1].text = "… " + phrase.Number(cut) + " more"
+		rows = slices.Insert(rows, maxEvidence/2, gap)
 	}
+	p.gap()
 	p.table(indent+indent, rows)
 }
 
