@@ -47,7 +47,7 @@ func (c Call) Last() *history.Op { return cmp.Or(c.Done, c.Invoke) }
 // Value returns the call's result if it succeeded, else its argument.
 func (c Call) Value() history.Value {
 	if c.Last().Type == history.OK {
-		return c.Done.Value
+		return c.Last().Value
 	}
 	return c.First().Value
 }

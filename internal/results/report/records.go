@@ -98,7 +98,7 @@ func newRecords(run *results.Run, problems []results.Finding, near focus) (recor
 	open("clients", results.HistoryFile, len(run.Ops))
 	for _, i := range nearest(len(run.Ops), maxRecords, func(i int) instant { return distance(run.Ops[i].Time, blamedOps[run.Ops[i].Index]) }) {
 		op := &run.Ops[i]
-		text := fmt.Sprintf("#%d process %d %s %s %s", op.Index, op.Process, op.Type, phrase.Call{Invoke: op}.Action(), op.Error)
+		text := fmt.Sprintf("#%d process %d %s %s %s", op.Index, op.Process, op.Type, phrase.Call{Done: op}.Action(), op.Error)
 		add(op.Time, op.Node, strings.TrimSpace(text), blamedOps[op.Index])
 	}
 	slices.SortStableFunc(r.Lines, func(a, b record) int { return cmp.Compare(a.Time, b.Time) })
