@@ -90,6 +90,10 @@ func WriteRun(run *results.Run, in Inside) error {
 	return writePage(run.Dir, results.ReportFile, page)
 }
 
+// TreesFirst reports whether the first problem lies in the trace, so that its
+// picture belongs right under its explanation.
+func (p *runPage) TreesFirst() bool { return len(p.Problems) > 0 && len(p.Problems[0].Events) > 0 }
+
 // violationTime falls back on the evidence, where 0 is a time like any other.
 func violationTime(r checker.Result) (at time.Duration, known bool) {
 	for i := range r.Events {

@@ -12,7 +12,7 @@ function forestLegend(forest) {
   const keys = forest.legend.map(status => legendKey(`${status.name}: ${status.meaning}`, drawShape(status.shape)));
   for (const [branch, meaning] of Object.entries(branches)) keys.push(legendKey(meaning, svg("path", { class: "edge " + branch, d: "M-11 0H11" })));
   if (forest.trees.some(tree => tree.nodes.some(node => node.blamed))) {
-    keys.push(legendKey("breaks a rule", svg("circle", { class: "halo blamed", r: 8 })));
+    keys.push(legendKey("part of the violation", svg("circle", { class: "halo blamed", r: 8 })));
   }
   return keys;
 }
@@ -46,11 +46,11 @@ function drawEdge(item, pitch, time) {
 }
 
 function nodeDetails(node) {
-  const row = (name, ...content) => html("tr", {}, html("th", {}, name), html("td", {}, ...content));
+  const row = (name, ...content) => html("div", {}, html("dt", {}, name), html("dd", {}, ...content));
   const stages = node.stages.flatMap((stage, i) =>
     [i > 0 ? ", then " : "", stage.status + " at ", html("a", { href: "#records", "data-time": stage.time }, moment(stage.time))]);
-  return html("table", {},
-    row("node", html("b", {}, node.label), node.blamed ? " breaks a rule" : ""), row("status", ...stages),
+  return html("dl", {},
+    row("node", html("b", {}, node.label), node.blamed ? ", part of the violation" : ""), row("status", ...stages),
     ...(node.facts ?? []).map(([name, text]) => row(name, text)));
 }
 
@@ -82,8 +82,8 @@ function showForest(forest, clock) {
     items = foldTree(tree.nodes, open);
     const { columns, rows } = placeTree(items);
     pitch = clamp(Math.max(...items.map(item => item.node.label.length)) * 6.2 + 12, 60, 136);
-    for (const item of items) [item.x, item.y] = [(item.column + 0.5) * pitch, 36 + item.row * 62];
-    fill(picture, { width: columns * pitch, height: rows * 62 + 10 }, []);
+    for (const item of items) [item.x, item.y] = [(item.column + 0.5) * pitch, 36 + item.row * 72];
+    fill(picture, { width: columns * pitch, height: rows * 72 }, []);
     const changes = items.flatMap(item => [item.node, tree.nodes[item.members?.at(-1)] ?? item.node])
       .flatMap(node => [...node.stages.map(stage => stage.time), node.trunk ?? 0, node.dead ?? 0]);
     times = [...new Set(changes)].sort((a, b) => a - b);
