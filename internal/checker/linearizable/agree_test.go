@@ -1,0 +1,84 @@
+package linearizable
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+func smallShape(m model.Name, seed uint64) shape {
+	r := rand.New(rand.NewPCG(seed, 7))
+	return shape{model: m, ops: 3 + r.IntN(14), clients: 1 + r.IntN(5), values: []int{0, 0, 2, 3, 4}[r.IntN(5)],
+		timeouts: []float64{0, 0.2, 0.5}[r.IntN(3)], lies: []int{0, 1, 1, 2, 2, 3}[r.IntN(6)]}
+}
+
+func dump(ops []history.Op) string {
+	var b strings.Builder
+	for i := range ops {
+		b.Write(append(ops[i].AppendJSON(nil), '\n'))
+	}
+	return b.String()
+}
+
+func mustCheck(tb testing.TB, ops []history.Op, o Options) checker.Result {
+	tb.Helper()
+	r, err := Check(context.Background(), ops, o)
+	if err != nil {
+		tb.Fatalf("%v\n%s", err, dump(ops[:min(len(ops), 100)]))
+	}
+	return r
+}
+
+// agree holds both engines against the naive model, and counts the invalid
+// histories and those with a timeout.
+func agree(tb testing.TB, m model.Name, seeds uint64) (invalid, timedOut int) {
+	for seed := range seeds {
+		s := smallShape(m, seed)
+		ops, order := generate(seed, s)
+		want := checker.Valid
+		if !naiveCheck(m, ops) {
+			want, invalid = checker.Invalid, invalid+1
+		}
+		if s.lies == 0 && want != checker.Valid {
+			tb.Fatalf("%s, seed %d: the naive model refutes a true history\n%s", m, seed, dump(ops))
+		}
+		if slices.ContainsFunc(ops, func(op history.Op) bool { return op.Type == history.Info }) {
+			timedOut++
+		}
+		for name, o := range map[string]Options{
+			"auto":               {Model: m},
+			"auto with an order": {Model: m, Order: slices.Values(order)},
+			"porcupine":          {Model: m, Engine: Porcupine},
+		} {
+			if got := mustCheck(tb, ops, o); got.Verdict != want {
+				tb.Fatalf("%s, seed %d: %s says %v, want %v. %s\n%s", m, seed, name, got.Verdict, want, got.Explanation, dump(ops))
+			}
+		}
+	}
+	return invalid, timedOut
+}
+
+func TestEnginesAgree(t *testing.T) {
+	const seeds = 1000
+	for _, m := range model.All() {
+		t.Run(string(m.Name), func(t *testing.T) {
+			if invalid, timedOut := agree(t, m.Name, seeds); invalid < seeds*3/10 || invalid > seeds*7/10 || timedOut < seeds/3 {
+				t.Errorf("of %d histories %d are invalid and %d have timeouts, which is a poor sample", seeds, invalid, timedOut)
+			}
+		})
+	}
+}
+
+func BenchmarkSimulatedRun(b *testing.B) {
+	ops, _ := generate(1, shape{model: model.CASRegister, ops: 3000, clients: 10, keys: 8, timeouts: 0.02})
+	b.ReportAllocs()
+	for b.Loop() {
+		mustCheck(b, ops, Options{Model: model.CASRegister, Independent: true, Parallel: 1})
+	}
+}
