@@ -14,8 +14,6 @@ const (
 	NotAQuorum      checker.Rule = "not-a-quorum"
 	VoteNotGiven    checker.Rule = "vote-not-given"
 	PromiseNotGiven checker.Rule = "promise-not-given"
-	// VoteWithoutAdd applies under Options.VotesFollowAdds.
-	VoteWithoutAdd checker.Rule = "vote-without-add"
 )
 
 func (l *Ledger) configure(line Line, r *Record) {
@@ -28,7 +26,7 @@ func (l *Ledger) configure(line Line, r *Record) {
 		l.runWithConfig(tree.unconfigured, line)
 		tree.unconfigured = 0
 	} else if first := tree.config; !quorum.Same(l.Config(first), l.Config(line)) {
-		l.Violate(ConfigsDiffer, []Line{line, first},
+		l.common.Violate(ConfigsDiffer, []Line{line, first},
 			"%s and %s start from different memberships: a quorum is %s for the one and %s for the other.",
 			l.Who(first), l.Who(line), quorum.Describe(l.Config(first)), quorum.Describe(l.Config(line)))
 	}
@@ -73,7 +71,7 @@ func (l *Ledger) inheritConfigs() {
 		switch waiting := l.Tree(t).unconfigured; {
 		case waiting == 0:
 		case shared == 0:
-			l.Warn("No config was reported, so the size of quorums was not checked.")
+			l.common.Warn("No config was reported, so the size of quorums was not checked.")
 			return
 		case l.complete:
 			l.runWithConfig(waiting, shared)
@@ -110,7 +108,7 @@ func (l *Ledger) checkQuorum(line, config Line) {
 	if quorum.Is(l.Config(config), voters) || l.Record(line).Kind == Commit && l.quorumOfLaterConfig(line) {
 		return
 	}
-	l.Violate(NotAQuorum, []Line{line, config}, "%s with the backing of %s, but a quorum there is %s.",
+	l.common.Violate(NotAQuorum, []Line{line, config}, "%s with the backing of %s, but a quorum there is %s.",
 		l.Did(line), quorum.Set(voters), quorum.Describe(l.Config(config)))
 }
 

@@ -34,8 +34,18 @@ type queue struct {
 }
 
 // checkOrder reports the steps that are missing, and those that come too late
-// in every interleaving.
+// in every interleaving. The search is made once for all audits.
 func (l *Ledger) checkOrder() {
+	if l.gapsUpTo != l.Lines() {
+		l.gaps, l.gapsUpTo = nil, l.Lines()
+		l.findGaps()
+	}
+	for _, gap := range l.gaps {
+		l.common.Lack(gap.rule, gap.lines, "%s", gap.text)
+	}
+}
+
+func (l *Ledger) findGaps() {
 	// Voters who never spoke need a queue too.
 	for d := int32(1); d <= l.details.Last(); d++ {
 		for _, name := range l.details.At(d).voters {
@@ -123,7 +133,9 @@ func (in *interleaving) stuck() Line {
 
 func (in *interleaving) reportMissing(line Line, n need) {
 	rule, step := in.l.explain(line, n)
-	in.l.Lack(rule, []Line{line}, "%s. That rests on %s, which was never reported.", in.l.Did(line), step)
+	if f := in.l.common.place(&in.l.gaps, rule, []Line{line}); f != nil {
+		f.text = fmt.Sprintf("%s. That rests on %s, which was never reported.", in.l.Did(line), step)
+	}
 }
 
 // cycleLinks bounds how much of a cycle an explanation spells out.
@@ -158,5 +170,7 @@ func (in *interleaving) reportCycle() {
 		fmt.Fprintf(&text, "a chain of %d more such steps, which began after ", len(cycle)-cycleLinks)
 	}
 	rule, _ := l.explain(cycle[0].head, cycle[0].need)
-	l.Lack(rule, lines, "%s%s. No order of the nodes' lines puts each step after what it rests on.", text.String(), l.Did(cycle[0].head))
+	if f := l.common.place(&l.gaps, rule, lines); f != nil {
+		f.text = text.String() + l.Did(cycle[0].head) + ". No order of the nodes' lines puts each step after what it rests on."
+	}
 }

@@ -48,8 +48,6 @@ type Options struct {
 	Model Model
 	// Byzantine actors' lines are dropped, and they may have voted for anything.
 	Byzantine []history.Node
-	// VotesFollowAdds demands that a round is added before anyone votes for it.
-	VotesFollowAdds bool
 	// OnTrunk, if set, is called once for each added round that is committed or
 	// has a committed descendant.
 	OnTrunk func(ID)
@@ -84,6 +82,8 @@ type Ledger struct {
 	judgeQuorum Task
 	restated    []restatement
 
+	// common notes the breaks of this package's rules, which every Audit reports.
+	common Audit
 	report
 }
 
@@ -121,6 +121,7 @@ func New(opts Options) *Ledger {
 		treeIDs:  map[string]TreeID{},
 		index:    roundIndex{make([]roundSlot, 1<<firstIndexBits), 32 - firstIndexBits},
 	}
+	l.common.Ledger = l
 	l.judgeQuorum = l.checkQuorum
 	l.lastTree = l.newTree("")
 	for _, name := range opts.Byzantine {

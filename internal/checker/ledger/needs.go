@@ -111,10 +111,6 @@ func (s *steps) needs(list []need, line Line, r *Record) []need {
 		return l.needVoters(list, line, need{kind: Promise, id: r.Round, candidate: r.Actor})
 	case Commit:
 		return l.needVoters(l.needAdd(list, r.Round), line, need{kind: Vote, id: r.Round})
-	case Vote:
-		if l.opts.VotesFollowAdds {
-			return l.needAdd(list, r.Round)
-		}
 	case Apply, Restore:
 		if l.opts.Model == SMR && !n.Round.IsRoot() {
 			return append(list, need{kind: Commit, id: r.Round})
@@ -163,13 +159,9 @@ func (l *Ledger) explain(line Line, n need) (rule checker.Rule, step string) {
 		}
 		return ApplyOffTrunk, fmt.Sprintf("a commit of %s or of a round built on it", l.Name(n.id))
 	}
-	switch l.Record(line).Kind {
-	case Commit:
+	rule = UnknownParent
+	if l.Record(line).Kind == Commit {
 		rule = CommitWithoutAdd
-	case Vote:
-		rule = VoteWithoutAdd
-	default:
-		rule = UnknownParent
 	}
 	return rule, "the proposal (add) of " + l.Name(n.id)
 }

@@ -128,7 +128,7 @@ func (l *Ledger) validate(e *history.Event, kind Kind) error {
 		return errors.New("it names no node")
 	case e.Round.IsZero() && !roundOptional:
 		return errors.New("it has no round")
-	case kind == Add && e.Parent.IsZero() && l.opts.Model == SMR:
+	case (kind == Add || kind == Elect) && e.Parent.IsZero() && l.opts.Model == SMR:
 		return errors.New("it has no parent, which only a single-decree tree may leave out")
 	case kind == Configure && e.Config == nil:
 		return errors.New("it has no config")
@@ -140,6 +140,9 @@ func (l *Ledger) validate(e *history.Event, kind Kind) error {
 
 // Record returns a line's record. Line 0 has an empty one.
 func (l *Ledger) Record(line Line) *Record { return l.records.At(line) }
+
+// Lines returns the last line so far.
+func (l *Ledger) Lines() Line { return l.records.Last() }
 
 // Count returns the number of lines of a kind.
 func (l *Ledger) Count(k Kind) int { return l.counts[k] }

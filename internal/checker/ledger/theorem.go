@@ -32,7 +32,7 @@ func (l *Ledger) add(line Line, r *Record) {
 		return
 	}
 	if n.Round.IsRoot() {
-		l.Violate(ParentNotLower, []Line{line}, "%s proposed round 0, which is the root. Rounds start above 0.", l.Who(line))
+		l.common.Violate(ParentNotLower, []Line{line}, "%s proposed round 0, which is the root. Rounds start above 0.", l.Who(line))
 		return
 	}
 	n.Add = line
@@ -40,7 +40,7 @@ func (l *Ledger) add(line Line, r *Record) {
 	if lower {
 		n.Parent = r.Parent
 	} else {
-		l.Violate(ParentNotLower, []Line{line}, "%s proposed %s on top of %s. A proposal can only build on a lower round.",
+		l.common.Violate(ParentNotLower, []Line{line}, "%s proposed %s on top of %s. A proposal can only build on a lower round.",
 			l.Who(line), l.Name(id), l.Name(r.Parent))
 	}
 	l.raise(id)
@@ -80,7 +80,7 @@ func (l *Ledger) addAgain(line, first Line) {
 	default:
 		was, is = "on top of "+l.Name(f.Parent), "on top of "+l.Name(r.Parent)
 	}
-	l.Violate(RoundReused, []Line{line, first},
+	l.common.Violate(RoundReused, []Line{line, first},
 		"%s proposed %s %s, and %s proposed it %s. A round has one proposal, or else its voters may each mean a different one.",
 		l.Who(first), l.Name(r.Round), was, l.Who(line), is)
 }
@@ -94,7 +94,7 @@ func (l *Ledger) checkRestated() {
 		stated, omitted := pair.stated, pair.omitted
 		r := l.Record(stated)
 		if meant := l.CommittedBelow(r.Round); meant != r.Parent {
-			l.Lack(RoundReused, []Line{stated, omitted},
+			l.common.Lack(RoundReused, []Line{stated, omitted},
 				"%s proposed %s on top of %s. %s proposed it without a parent, which means the highest committed round below it: %s.",
 				l.Who(stated), l.Name(r.Round), l.Name(r.Parent), l.Who(omitted), l.Name(meant))
 		}
@@ -105,7 +105,7 @@ func (l *Ledger) commit(line Line, r *Record) {
 	id := r.Round
 	n := l.Node(id)
 	if n.Round.IsRoot() {
-		l.Violate(CommitWithoutAdd, []Line{line}, "%s committed round 0, which is the root and cannot be proposed.", l.Who(line))
+		l.common.Violate(CommitWithoutAdd, []Line{line}, "%s committed round 0, which is the root and cannot be proposed.", l.Who(line))
 		return
 	}
 	if n.Commit != 0 {
@@ -122,7 +122,7 @@ func (l *Ledger) commit(line Line, r *Record) {
 
 func (l *Ledger) fork(over, skipped ID) {
 	o, s := l.Node(over), l.Node(skipped)
-	l.Violate(Fork, []Line{o.Add, s.Add, s.Commit},
+	l.common.Violate(Fork, []Line{o.Add, s.Add, s.Commit},
 		"%s committed %s, yet %s proposed the higher %s on top of %s, which leaves it out. "+
 			"Whatever follows a committed round must build on it, or a decision can be undone.",
 		l.Who(s.Commit), l.Name(skipped), l.Who(o.Add), l.Name(over), l.Name(o.Parent))
@@ -153,7 +153,7 @@ func (l *Ledger) checkValues(id ID, parentLeftOut bool) {
 func (l *Ledger) checkInherited(id ID) {
 	n := l.Node(id)
 	if from := l.Node(n.Parent).Add; from != 0 && !l.SameValue(n.Add, from) {
-		l.Violate(ValueChanged, []Line{n.Add, from},
+		l.common.Violate(ValueChanged, []Line{n.Add, from},
 			"%s proposed %q in %s on top of %s, whose value is %q. A proposal must keep its parent's value, which may have been decided.",
 			l.Who(n.Add), l.Value(n.Add), l.Name(id), l.Name(n.Parent), l.Value(from))
 	}
@@ -174,7 +174,7 @@ func (l *Ledger) decide(id ID) {
 	decided := l.Node(tree.Decided)
 	for _, above := range [...]ID{tree.rival, tree.highest} {
 		if add := l.Node(above).Add; l.Below(tree.Decided, above) && !l.SameValue(add, decided.Add) {
-			l.Violate(ValueChanged, []Line{add, decided.Add, decided.Commit},
+			l.common.Violate(ValueChanged, []Line{add, decided.Add, decided.Commit},
 				"%s committed %q in %s, yet %s proposed %q in the higher %s. Once a value is decided, every higher round must propose it again.",
 				l.Who(decided.Commit), l.Value(decided.Add), l.Name(tree.Decided), l.Who(add), l.Value(add), l.Name(above))
 		}

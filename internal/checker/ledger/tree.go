@@ -127,13 +127,7 @@ func (l *Ledger) Meet(a, b ID) ID {
 	if l.Node(a).depth < l.Node(b).depth {
 		a, b = b, a
 	}
-	for depth := l.Node(b).depth; l.Node(a).depth > depth; {
-		if jump := l.Node(a).jump; l.Node(jump).depth >= depth {
-			a = jump
-		} else {
-			a = l.up(a)
-		}
-	}
+	a = l.ancestor(a, l.Node(b).depth)
 	for a != b {
 		if ja, jb := l.Node(a).jump, l.Node(b).jump; ja != jb {
 			a, b = ja, jb
@@ -142,6 +136,20 @@ func (l *Ledger) Meet(a, b ID) ID {
 		}
 	}
 	return a
+}
+
+// Toward returns the child of from that leads to its linked descendant to.
+func (l *Ledger) Toward(from, to ID) ID { return l.ancestor(to, l.Node(from).depth+1) }
+
+func (l *Ledger) ancestor(id ID, depth int32) ID {
+	for l.Node(id).depth > depth {
+		if jump := l.Node(id).jump; l.Node(jump).depth >= depth {
+			id = jump
+		} else {
+			id = l.up(id)
+		}
+	}
+	return id
 }
 
 // extendTrunk puts id and its known ancestors on the trunk.

@@ -23,7 +23,7 @@ const mismatch = "mismatch"
 // clients matches the commands of the history with those of the trunk. Either
 // may arrive first.
 type clients struct {
-	l     *ledger.Ledger
+	l     *ledger.Audit
 	index map[string]int32
 	// commands is in the order of first mention, which keeps verdicts repeatable.
 	commands ledger.Slab[int32, command]
@@ -41,7 +41,7 @@ type command struct {
 	acked, failed int32
 }
 
-func newClients(l *ledger.Ledger) *clients { return &clients{l: l, index: map[string]int32{}} }
+func newClients(l *ledger.Audit) *clients { return &clients{l: l, index: map[string]int32{}} }
 
 func (c *clients) command(text string) *command {
 	if i, ok := c.index[text]; ok {

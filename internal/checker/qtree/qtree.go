@@ -41,7 +41,7 @@ type Options struct {
 
 // Checker is the check qtree. It is a checker.Stream.
 type Checker struct {
-	ledger   *ledger.Ledger
+	ledger   *ledger.Audit
 	model    Model
 	replicas *replicas
 	// clients is nil without Options.Clients.
@@ -55,13 +55,16 @@ func New(opts Options) *Checker {
 	if opts.Clients {
 		shared.OnTrunk = func(id ledger.ID) { c.clients.onTrunk(id) }
 	}
-	c.ledger = ledger.New(shared)
+	c.ledger = ledger.New(shared).Audit()
 	c.replicas = newReplicas(c.ledger)
 	if opts.Clients {
 		c.clients = newClients(c.ledger)
 	}
 	return c
 }
+
+// Ledger returns the Checker's copy of the trace, for another check to read.
+func (c *Checker) Ledger() *ledger.Ledger { return c.ledger.Ledger }
 
 // Event implements checker.Stream.
 func (c *Checker) Event(e *history.Event) {

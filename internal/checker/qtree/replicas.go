@@ -13,7 +13,7 @@ const (
 
 // replicas follows what each node's state machine has executed.
 type replicas struct {
-	l *ledger.Ledger
+	l *ledger.Audit
 	// positions is by the root of an SMR tree, or of the unnamed tree for slots.
 	positions ledger.PerActor[position]
 	// taken holds, for each round of an SMR tree, the child that the trunk goes
@@ -34,7 +34,7 @@ type turn struct {
 	by    ledger.Line
 }
 
-func newReplicas(l *ledger.Ledger) *replicas {
+func newReplicas(l *ledger.Audit) *replicas {
 	s := &replicas{l: l}
 	s.step, s.path = s.checkStep, s.checkPath
 	return s

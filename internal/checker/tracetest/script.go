@@ -21,7 +21,7 @@ import (
 //	a add 2.7 value=x parent=1.6 tree=k | a commit 2.7 voters=a,b
 //
 // The round "-" is left out, and "#" starts a comment. The other fields are
-// for, next, learners, scheme and quorum. Event i has the time i+1.
+// for, next, learners, scheme, primary and quorum. Event i has the time i+1.
 func Parse(t testing.TB, script string) []history.Event {
 	t.Helper()
 	var events []history.Event
@@ -64,6 +64,8 @@ func setField(t testing.TB, e *history.Event, field string) {
 		e.Config.Learners = Nodes(text)
 	case "scheme":
 		e.Config.Scheme = history.Scheme(text)
+	case "primary":
+		e.Config.Primary = history.Node(text)
 	case "quorum":
 		e.Config.Quorum = int(number(t, text))
 	default:

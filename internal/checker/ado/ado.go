@@ -1,0 +1,157 @@
+// Package ado checks that each step of a trace is a legal step of the models
+// ADVERT and ADORE, from Honoré's "The Atomic Distributed Object Model".
+//
+// The models know four operations on a tree of caches. A pull elects a leader
+// on top of a cache that is as recent as its voters'. An invoke or a reconfig
+// extends the leader's branch, and a push commits a part of it. They are safe
+// because each operation has conditions, so a broken condition shows a bug at
+// the step where it acts, whether or not the tree ever forks because of it.
+//
+// In the models an operation is atomic, and operations come in logical time. A
+// trace is brought into that order without sorting it: a promise or a vote is
+// judged against the lines that its own node reported before it, and an
+// operation against the promises and votes of its own epoch. Package ledger
+// counts the quorums, and finds the fork if one comes.
+//
+// It does not see reads, clients, or what a node holds without having voted.
+package ado
+
+import (
+	"fmt"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/ledger"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// Options says how to read a trace.
+type Options struct {
+	// Ledger, if set, is the copy of the trace that another check keeps, such as
+	// qtree's under its model SMR. That check must be given every event, and this
+	// one then only reads along, which halves the cost of the two.
+	Ledger *ledger.Ledger
+}
+
+// Checker is the check ado. It is a checker.Stream.
+type Checker struct {
+	l      *ledger.Audit
+	shared bool
+	// judged is the last line that has been judged.
+	judged ledger.Line
+
+	// replicas is by the root of a tree, and promises by epoch.
+	replicas ledger.PerActor[replica]
+	promises ledger.PerActor[promise]
+	rounds   ledger.Slab[ledger.ID, round]
+	// pulls holds the elects, without repeats.
+	pulls                      []ledger.Line
+	invokes, reconfigs, pushes int
+
+	// These hold what a later line may still put right.
+	unmatched []ledger.Line
+	suspects  []suspect
+
+	// r1 is checkR1, bound once.
+	r1 ledger.Task
+}
+
+// replica is a node's part of the model's state, as its own lines tell it.
+type replica struct {
+	// time is the line that brought the node to its highest epoch, now.
+	time ledger.Line
+	now  ledger.ID
+	// voted is its highest vote.
+	voted ledger.Line
+	// pull is its last elect, and changed its last reconfig since.
+	pull, changed ledger.Line
+	// active is the round that its next proposal must build on, and pushed the
+	// highest that it has committed since pull.
+	active, pushed ledger.ID
+}
+
+// round holds the operations on a round. An epoch is a round too.
+type round struct {
+	// invoke and push are the leader's own add and commit.
+	invoke, push ledger.Line
+	// Of an epoch, pull is the first elect to arrive, and pushed the highest round
+	// that its leader committed.
+	pull   ledger.Line
+	pushed ledger.ID
+}
+
+// New returns a Checker that has seen nothing.
+func New(opts Options) *Checker {
+	c := &Checker{shared: opts.Ledger != nil}
+	if !c.shared {
+		opts.Ledger = ledger.New(ledger.Options{Model: ledger.SMR})
+	}
+	c.l, c.r1 = opts.Ledger.Audit(), c.checkR1
+	return c
+}
+
+// Event implements checker.Stream.
+func (c *Checker) Event(e *history.Event) {
+	if !c.shared {
+		c.l.Take(e)
+	}
+	c.catchUp()
+}
+
+func (c *Checker) catchUp() {
+	for c.judged < c.l.Lines() {
+		c.judged++
+		switch line, r := c.judged, c.l.Record(c.judged); r.Kind {
+		case ledger.Configure:
+			c.checkReflexive(line)
+		case ledger.Promise:
+			c.promise(line, r)
+		case ledger.Elect:
+			c.pull(line, r)
+		case ledger.Add:
+			c.invoke(line, r)
+		case ledger.Vote:
+			c.vote(line, r)
+		case ledger.Commit:
+			c.push(line, r)
+		}
+	}
+}
+
+func (c *Checker) replica(r *ledger.Record) *replica {
+	return c.replicas.At(r.Actor, c.l.TreeOf(r.Round).Root)
+}
+
+// Op implements checker.Stream. The models say nothing of clients.
+func (c *Checker) Op(*history.Op) {}
+
+// Broken implements checker.Stream.
+func (c *Checker) Broken() bool {
+	c.catchUp()
+	return c.l.Broken()
+}
+
+// Result implements checker.Stream. It gives the first illegal step in logical
+// time, and notes the other rules that were broken among the warnings.
+func (c *Checker) Result(complete bool) checker.Result {
+	c.catchUp()
+	r := c.l.Conclude(complete, func() {
+		// Without elections the verdict is Unknown, and not that nobody may propose.
+		if len(c.pulls) > 0 {
+			c.checkUnmatched()
+			c.checkSuspects()
+		}
+	})
+	if r.Verdict == checker.Valid && len(c.pulls) == 0 {
+		r.Verdict, r.Rule = checker.Unknown, ledger.NoTrace
+		r.Explanation = "No node reported winning an election (elect), so there is no cache tree to check."
+	}
+	r.Summary = fmt.Sprintf("steps: %d pull, %d invoke, %d reconfig, %d push", len(c.pulls), c.invokes, c.reconfigs, c.pushes)
+	return r
+}
+
+// Violations returns the earliest break of each rule, the first illegal step
+// first. After Result it includes those that only the end of the trace shows.
+func (c *Checker) Violations() []checker.Result {
+	c.catchUp()
+	return c.l.Violations()
+}
