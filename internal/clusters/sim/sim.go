@@ -39,11 +39,11 @@ func Settings() []settings.Option {
 	return []settings.Option{
 		{
 			Name: "latency", Default: "500us", Help: "the mean time that a simulated message takes",
-			Check: settings.DurationBetween(10*time.Microsecond, time.Second), Draws: []string{"200us", "500us", "1ms", "3ms"},
+			Check: settings.DurationBetween(10*time.Microsecond, time.Second), Draws: []string{"500us", "2ms", "5ms", "10ms"},
 		},
 		{
 			Name: "sync-time", Default: "1ms", Help: "the mean time that a simulated sync takes",
-			Check: settings.DurationBetween(10*time.Microsecond, time.Second), Draws: []string{"100us", "1ms", "3ms", "6ms"},
+			Check: settings.DurationBetween(10*time.Microsecond, time.Second), Draws: []string{"500us", "2ms", "10ms", "25ms"},
 		},
 	}
 }

@@ -21,7 +21,7 @@ func TimeoutOption() settings.Option {
 		Name: "timeout", Default: "300ms",
 		Help:  "how long a node waits, at least, before it gives up on the leader",
 		Check: settings.DurationBetween(50*time.Millisecond, 10*time.Second),
-		Draws: []string{"60ms", "60ms", "100ms", "100ms", "300ms"},
+		Draws: []string{"200ms", "300ms", "500ms"},
 	}
 }
 

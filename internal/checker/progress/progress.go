@@ -1,0 +1,43 @@
+// Package progress checks that a cluster serves again once it is healed. It says
+// nothing of the time under faults, in which no protocol can promise service.
+package progress
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// NoService is the one rule.
+const NoService checker.Rule = "no-service"
+
+// Check judges a run by its incidents.
+func Check(incidents []history.Incident) checker.Result {
+	var healed *history.Incident
+	troubled := false
+	for at, i := range incidents {
+		switch {
+		case i.Type == history.Trouble:
+			troubled = true
+		case i.Type == history.Healed:
+			healed = &incidents[at]
+		case healed == nil:
+		case i.Type == history.Served:
+			return checker.Result{
+				Verdict: checker.Valid,
+				Summary: fmt.Sprintf("%d nodes served again within %v of healing", len(healed.Nodes), (i.Time - healed.Time).Round(time.Millisecond)),
+			}
+		case i.Type == history.Stalled && troubled:
+			return checker.Result{Explanation: "The cluster did not serve again, but the harness had trouble of its own, which may be why."}
+		case i.Type == history.Stalled:
+			return checker.Result{
+				Verdict: checker.Invalid, Rule: NoService, Time: i.Time,
+				Explanation: fmt.Sprintf("At %.3f s the nemesis %s. That is enough to serve, yet %v later a client was still waiting for an answer.",
+					healed.Time.Seconds(), healed.Text, (i.Time - healed.Time).Round(time.Second)),
+			}
+		}
+	}
+	return checker.Result{Explanation: "The run ended before the cluster was healed and asked to serve."}
+}

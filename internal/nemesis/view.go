@@ -1,0 +1,151 @@
+package nemesis
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/checker/quorum"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+)
+
+// view is what the trace has shown of who leads and who votes.
+type view struct {
+	leader, deposed node.ID
+	epoch           uint64
+	// first is the membership at the start, for systems that report none.
+	first node.Set
+	// current is the last configuration that was applied, and latest the highest that
+	// was proposed. They are the same unless a change is under way.
+	current, latest proposal
+	proposals       []proposal
+	// applied is the highest round that any node has applied. No proposal below it
+	// can still be committed.
+	applied history.Round
+}
+
+type proposal struct {
+	round  history.Round
+	config *history.Config
+}
+
+// take reports whether e proposes or applies a configuration.
+func (v *view) take(e *history.Event) bool {
+	switch e.Op {
+	case history.Elect:
+		v.lead(e)
+	case history.Add:
+		v.lead(e)
+		if e.Config != nil {
+			p := proposal{e.Round, e.Config}
+			if v.proposals = append(v.proposals, p); p.round.Compare(v.latest.round) > 0 {
+				v.latest = p
+			}
+			return true
+		}
+	case history.Configure:
+		if v.current.config == nil {
+			v.current.config = e.Config
+		}
+	case history.Apply:
+		if len(v.proposals) > 0 && e.Round.Compare(v.applied) > 0 {
+			v.applied = e.Round
+		}
+		if e.Value == history.ConfigValue {
+			return v.apply(e.Round)
+		}
+	}
+	return false
+}
+
+// lead follows the highest epoch. Epochs of separate trees do not compare, so there
+// it follows the latest news.
+func (v *view) lead(e *history.Event) {
+	if e.Round.IsZero() || e.Round.Part(0) <= v.epoch && e.Tree == "" {
+		return
+	}
+	v.epoch = e.Round.Part(0)
+	if id := node.ParseID(e.Node); id != v.leader {
+		v.leader, v.deposed = id, v.leader
+	}
+}
+
+func (v *view) apply(round history.Round) bool {
+	i := slices.IndexFunc(v.proposals, func(p proposal) bool { return p.round == round })
+	if i < 0 {
+		return false
+	}
+	v.current = v.proposals[i]
+	v.proposals = slices.DeleteFunc(v.proposals, func(p proposal) bool { return p.round.Compare(round) <= 0 })
+	return true
+}
+
+// changing reports whether some proposed configuration may yet be committed.
+func (v *view) changing() bool {
+	return v.latest.round != v.current.round && v.latest.round.Compare(v.applied) > 0
+}
+
+// members returns the voters as the present leader most likely has them.
+func (v *view) members() node.Set {
+	c := v.current.config
+	if v.changing() && v.latest.round.Part(0) >= v.epoch {
+		c = v.latest.config
+	}
+	switch {
+	case c == nil:
+		return v.first
+	case len(c.Next) > 0:
+		return node.ParseSet(c.Next)
+	default:
+		return node.ParseSet(c.Voters)
+	}
+}
+
+func (v *view) primary() node.ID {
+	if v.current.config == nil {
+		return 0
+	}
+	return node.ParseID(v.current.config.Primary)
+}
+
+// needed returns the nodes that the committed configuration or a proposed one names.
+func (v *view) needed() node.Set {
+	if v.current.config == nil {
+		return v.first
+	}
+	s := named(v.current.config)
+	for _, p := range v.proposals {
+		s |= named(p.config)
+	}
+	return s
+}
+
+func named(c *history.Config) node.Set {
+	return node.ParseSet(c.Voters) | node.ParseSet(c.Next) | node.ParseSet(c.Learners)
+}
+
+// leastQuorum returns a set of nodes that must be able to serve alone, and of which
+// none can be spared. It is empty if the trace does not show one: halfway through a
+// change of membership, a correct system may need more than a quorum.
+func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool) node.Set {
+	s := v.first
+	if c := v.current.config; c != nil {
+		if v.changing() || len(c.Next) > 0 {
+			return 0
+		}
+		s = node.ParseSet(c.Voters)
+		if enough == nil {
+			enough = func(s node.Set) bool { return quorum.Is(c, s.Names()) }
+		}
+	}
+	if enough == nil {
+		return 0
+	}
+	for untried := s; untried != 0; {
+		id := untried.Pick(r)
+		if untried = untried.Without(id); enough(s.Without(id)) {
+			s = s.Without(id)
+		}
+	}
+	return s
+}

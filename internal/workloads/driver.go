@@ -1,0 +1,180 @@
+package workloads
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/client"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/loop"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
+	"github.com/adochaos/adochaos/internal/settings"
+)
+
+// timeoutsPerCall is how long a client tries: long enough to outlast an election.
+const timeoutsPerCall = 4
+
+// Options describe the clients of one run.
+type Options struct {
+	Workload Workload
+	Clients  int
+	// Rate is the calls per second of all clients together, while none is kept waiting.
+	Rate float64
+	// Script, unless it is nil, replaces the draws.
+	Script  []Step
+	Seed    uint64
+	Timeout time.Duration
+	Dial    func(node.Client) client.Caller
+	// Nodes returns the nodes that have been started so far.
+	Nodes func() node.Set
+	// Record takes each line of the history, and does not keep the pointer.
+	Record func(*history.Op)
+	// Stepped, if set, takes each call that was drawn.
+	Stepped func(Step)
+}
+
+// Driver runs the clients and writes their history by Jepsen's rules.
+type Driver struct {
+	opts    Options
+	workers []*worker
+	tasks   []*loop.Task
+	lines   int
+	stopped bool
+}
+
+// worker is one client, which goes by a new process after each unknown outcome.
+type worker struct {
+	*Driver
+	slot    int
+	caller  client.Caller
+	rand    *rand.Rand
+	id      smr.CommandID
+	process history.Process
+	// served is the node that last served this client.
+	served node.ID
+	// op is the last line written. While it is an invocation, the call is open.
+	op history.Op
+}
+
+// NewDriver connects the clients.
+func NewDriver(opts Options) *Driver {
+	d := &Driver{opts: opts}
+	for slot := range opts.Clients {
+		id := node.Client(slot + 1)
+		d.workers = append(d.workers, &worker{
+			Driver: d, slot: slot, caller: opts.Dial(id), rand: rand.New(rand.NewPCG(opts.Seed, 0x77_0000+uint64(slot))),
+			id: smr.CommandID{Client: id}, process: history.Process(slot),
+		})
+	}
+	return d
+}
+
+// Start sets the clients going. They begin no call after the given length of time.
+func (d *Driver) Start(l *loop.Loop, length time.Duration) {
+	start := l.Now()
+	for _, w := range d.workers {
+		work := w.improvise
+		if d.opts.Script != nil {
+			work = w.recite
+		}
+		d.tasks = append(d.tasks, l.Go(func(t *loop.Task) { work(t, start, start+length) }))
+	}
+}
+
+// Close waits for the clients, and then makes the workload's closing calls. It
+// reports whether they were all served by the deadline.
+func (d *Driver) Close(t *loop.Task, deadline time.Duration) bool {
+	t.Join(d.tasks...)
+	w := d.workers[0]
+	for _, c := range d.opts.Workload.Closing() {
+		if !w.call(t, c, w.choose(), deadline) {
+			return false
+		}
+	}
+	return true
+}
+
+// Stop ends the history. Calls that are still open may or may not take effect.
+func (d *Driver) Stop(now time.Duration) {
+	for _, w := range d.workers {
+		if w.op.Type == history.Invoke {
+			w.op.Type, w.op.Error = history.Info, "the run was stopped"
+			w.record(now)
+		}
+	}
+	d.stopped = true
+}
+
+func (w *worker) improvise(t *loop.Task, start, end time.Duration) {
+	gap := 2 * float64(w.opts.Clients) / w.opts.Rate * float64(time.Second)
+	for at := start; !w.stopped; {
+		if at = max(t.Now(), at+time.Duration(w.rand.Float64()*gap)); at >= end {
+			return
+		}
+		t.Sleep(at - t.Now())
+		step := Step{Client: w.slot, At: settings.Duration(at - start), Node: w.choose(), Call: w.opts.Workload.Draw(w.rand)}
+		if w.opts.Stepped != nil {
+			w.opts.Stepped(step)
+		}
+		w.call(t, step.Call, step.Node, t.Now()+timeoutsPerCall*w.opts.Timeout)
+	}
+}
+
+func (w *worker) recite(t *loop.Task, start, end time.Duration) {
+	for _, step := range w.opts.Script {
+		if step.Client != w.slot {
+			continue
+		}
+		at := max(t.Now(), start+step.At.Std())
+		if at >= end || w.stopped {
+			return
+		}
+		t.Sleep(at - t.Now())
+		w.call(t, step.Call, step.Node, t.Now()+timeoutsPerCall*w.opts.Timeout)
+	}
+}
+
+// choose often strays from the node that works, so that deposed leaders and removed
+// nodes are asked too.
+func (w *worker) choose() node.ID {
+	if w.served != 0 && w.rand.IntN(3) != 0 {
+		return w.served
+	}
+	return w.opts.Nodes().Pick(w.rand)
+}
+
+// call reports whether the cluster answered.
+func (w *worker) call(t *loop.Task, c Call, first node.ID, deadline time.Duration) bool {
+	w.id.Seq++
+	w.op = history.Op{Type: history.Invoke, Process: w.process, F: c.F, Node: first.Name()}
+	command := w.opts.Workload.Invoke(c, w.id, &w.op)
+	w.op.Command = string(command)
+	w.record(t.Now())
+	outcome := w.caller.Call(t, command, first, deadline)
+	w.op.Node, w.served = outcome.Node.Name(), 0
+	switch {
+	case outcome.Status == client.Executed:
+		w.op.Type, w.served = history.OK, outcome.Node
+		w.opts.Workload.Complete(c, outcome.Result, &w.op)
+	case outcome.Status == client.Rejected:
+		w.op.Type, w.op.Error = history.Fail, "unavailable"
+	case w.op.ReadOnly:
+		w.op.Type, w.op.Error = history.Fail, "timeout"
+	default:
+		w.op.Type, w.op.Error = history.Info, "timeout"
+	}
+	w.record(t.Now())
+	if w.op.Type == history.Info {
+		w.process += history.Process(w.opts.Clients)
+	}
+	return outcome.Status == client.Executed && w.op.Type != history.Info
+}
+
+func (w *worker) record(now time.Duration) {
+	if !w.stopped {
+		w.op.Index, w.op.Time = w.lines, now
+		w.lines++
+		w.opts.Record(&w.op)
+	}
+}
