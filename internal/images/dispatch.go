@@ -1,0 +1,46 @@
+// Package images makes the container image out of the running binary, and is
+// that binary's way in when it wakes up inside a container. The image holds the
+// binary, whatever libraries it needs, and nothing else, so nothing is pulled.
+package images
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/adochaos/adochaos/internal/images/agent"
+	"github.com/adochaos/adochaos/internal/images/control"
+	"github.com/adochaos/adochaos/internal/images/nodehost"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+)
+
+// Dispatch runs the node host or the agent and exits, if os.Args ask for one.
+// Otherwise it returns. Call it first thing in main, and in the TestMain of tests
+// that start containers.
+func Dispatch(build func(node.Spec) (node.Protocol, error)) {
+	if len(os.Args) != 2 {
+		return
+	}
+	switch control.Role(os.Args[1]) {
+	case control.NodeRole:
+		play(func() error { return nodehost.Serve(build) })
+	case control.AgentRole:
+		play(agent.Serve)
+	}
+}
+
+func play(serve func() error) {
+	// Left to the Go runtime, these signals end a container's first process with
+	// the exit code of a panic.
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGABRT)
+	go func() {
+		<-signals
+		os.Exit(control.ExitSignalled)
+	}()
+	if err := serve(); err != nil {
+		_ = control.Report(os.Stdout, control.Status{Error: err.Error()}) // The code still tells the kind.
+		os.Exit(control.ExitBroken)
+	}
+	os.Exit(control.ExitAbandoned)
+}

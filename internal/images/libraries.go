@@ -1,0 +1,123 @@
+package images
+
+import (
+	"bytes"
+	"debug/elf"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// withLibraries returns the files of an image by their paths in it: the binary
+// and, if that is dynamically linked, its interpreter and all its libraries.
+func withLibraries(binary []byte, origin, arch string) (map[string][]byte, error) {
+	f, err := elf.NewFile(bytes.NewReader(binary))
+	if err != nil {
+		return nil, fmt.Errorf("%s is not a Linux executable: build it with GOOS=linux GOARCH=%s", origin, arch)
+	}
+	if want, known := machineOf(arch); known && f.Machine != want {
+		return nil, fmt.Errorf("%s is for %v and the engine runs %s: build it with GOARCH=%[3]s", origin, f.Machine, arch)
+	}
+	files := map[string][]byte{entrypoint: binary}
+	err = addInterpreter(files, f)
+	if err == nil {
+		err = addLibraries(files, f, origin, systemLibraryDirs())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s is dynamically linked, and %w: build it with CGO_ENABLED=0", origin, err)
+	}
+	return files, nil
+}
+
+func machineOf(arch string) (elf.Machine, bool) {
+	m, known := map[string]elf.Machine{
+		"amd64": elf.EM_X86_64, "arm64": elf.EM_AARCH64, "386": elf.EM_386, "arm": elf.EM_ARM,
+		"ppc64le": elf.EM_PPC64, "s390x": elf.EM_S390, "riscv64": elf.EM_RISCV,
+	}[arch]
+	return m, known
+}
+
+func addInterpreter(files map[string][]byte, f *elf.File) error {
+	for _, segment := range f.Progs {
+		if segment.Type != elf.PT_INTERP {
+			continue
+		}
+		raw, err := io.ReadAll(segment.Open())
+		if err != nil {
+			return fmt.Errorf("the name of its interpreter cannot be read (%w)", err)
+		}
+		name := strings.TrimRight(string(raw), "\x00")
+		if files[name], err = os.ReadFile(name); err != nil {
+			return fmt.Errorf("its interpreter cannot be read (%w)", err)
+		}
+	}
+	return nil
+}
+
+func addLibraries(files map[string][]byte, f *elf.File, origin string, systemDirs []string) error {
+	needed, err := f.ImportedLibraries()
+	if err != nil {
+		return fmt.Errorf("its libraries cannot be listed (%w)", err)
+	}
+	dirs := append(runPaths(f, origin), systemDirs...)
+	for _, name := range needed {
+		inImage := path.Join(libraryDir, name)
+		if files[inImage] != nil {
+			continue
+		}
+		found, data, library := findLibrary(name, f.Machine, dirs)
+		if library == nil {
+			return fmt.Errorf("its library %s is not on this machine", name)
+		}
+		files[inImage] = data
+		if err := addLibraries(files, library, found, systemDirs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func findLibrary(name string, machine elf.Machine, dirs []string) (found string, data []byte, f *elf.File) {
+	for _, dir := range dirs {
+		found = filepath.Join(dir, name)
+		data, err := os.ReadFile(found)
+		if err != nil {
+			continue
+		}
+		if f, err := elf.NewFile(bytes.NewReader(data)); err == nil && f.Machine == machine {
+			return found, data, f
+		}
+	}
+	return "", nil, nil
+}
+
+// runPaths returns the directories that f itself names for its libraries.
+func runPaths(f *elf.File, origin string) []string {
+	var dirs []string
+	for _, tag := range []elf.DynTag{elf.DT_RUNPATH, elf.DT_RPATH} {
+		lists, _ := f.DynString(tag) // What cannot be read names no directory.
+		for _, list := range lists {
+			dirs = append(dirs, strings.Split(strings.ReplaceAll(list, "$ORIGIN", filepath.Dir(origin)), ":")...)
+		}
+	}
+	return dirs
+}
+
+// systemLibraryDirs starts with the places where the loader found this process's
+// own libraries, which holds on any distribution.
+func systemLibraryDirs() []string {
+	var dirs []string
+	mapped, _ := os.ReadFile("/proc/self/maps") // Without it, the usual places remain.
+	for line := range strings.Lines(string(mapped)) {
+		if at := strings.IndexByte(line, '/'); at >= 0 && strings.Contains(line[at:], ".so") {
+			dirs = append(dirs, filepath.Dir(line[at:]))
+		}
+	}
+	multiarch, _ := filepath.Glob("/usr/lib/*-linux-*") // The pattern is sound.
+	usual := []string{"/lib64", "/usr/lib64", "/lib", "/usr/lib", "/usr/local/lib"}
+	return slices.Concat(slices.Compact(dirs), filepath.SplitList(os.Getenv("LD_LIBRARY_PATH")), multiarch, usual)
+}

@@ -1,0 +1,11 @@
+//go:build !linux
+
+package nodehost
+
+import (
+	"net"
+	"time"
+)
+
+// limitUnacknowledged is never called here: nodes run in Linux containers.
+func limitUnacknowledged(*net.TCPConn, time.Duration) {}
