@@ -39,13 +39,19 @@ func IsCampaign(dir string) bool {
 	return err == nil
 }
 
+// LoadTest reads only a run's test.json.
+func LoadTest(dir string) ([]byte, error) {
+	test, err := readMarker(dir, TestFile, "run")
+	if err != nil && IsCampaign(dir) {
+		err = fmt.Errorf("%w; it holds a campaign, so name one of the runs in it", err)
+	}
+	return test, err
+}
+
 // Load reads a run directory, including one whose harness was killed.
 func Load(dir string) (*Run, error) {
-	test, err := readMarker(dir, TestFile, "run")
+	test, err := LoadTest(dir)
 	if err != nil {
-		if IsCampaign(dir) {
-			err = fmt.Errorf("%w; it holds a campaign, so name one of the runs in it", err)
-		}
 		return nil, err
 	}
 	run := &Run{Dir: dir, Test: test}

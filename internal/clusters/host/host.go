@@ -178,6 +178,7 @@ func (h *Host) endStep() {
 type env Host
 
 func (e *env) act() {
+	e.opts.Watch.check()
 	if e.acts++; e.acts > maxActs {
 		panic(fmt.Sprintf("endless loop: over %d actions in one step", maxActs))
 	}

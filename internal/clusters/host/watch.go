@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"math"
 	"sync/atomic"
 	"time"
 
@@ -16,6 +17,8 @@ type Watch struct {
 	running atomic.Uint64
 }
 
+const abandoned = math.MaxUint64
+
 func (w *Watch) enter(id node.ID) {
 	if w != nil {
 		w.steps++
@@ -24,20 +27,28 @@ func (w *Watch) enter(id node.ID) {
 }
 
 func (w *Watch) leave() {
-	if w != nil {
-		w.running.Store(0)
+	if w != nil && w.running.Swap(0) == abandoned {
+		select {}
+	}
+}
+
+// check keeps a step that was given up, and was only slow, from acting after all.
+func (w *Watch) check() {
+	if w != nil && w.running.Load() == abandoned {
+		select {}
 	}
 }
 
 // Stuck returns the node that has stayed in one step for the given time, or 0
 // when ctx ends. It counts its own wake-ups, so the time for which the whole
-// process was suspended or starved does not count.
+// process was suspended or starved does not count. The loop of a stuck node takes no
+// further step, so the caller may use what the loop was using.
 func (w *Watch) Stuck(ctx context.Context, patience time.Duration) node.ID {
 	const looks = 20
 	tick := time.NewTicker(patience / looks)
 	defer tick.Stop()
 	var last uint64
-	for same := 0; same < looks; {
+	for same := 0; same < looks || !w.running.CompareAndSwap(last, abandoned); {
 		select {
 		case <-ctx.Done():
 			return 0

@@ -29,10 +29,11 @@ type Options struct {
 	// Steady makes every delay exactly its mean and loses nothing unless a fault
 	// says so, for scripted scenarios.
 	Steady bool
-	// Tap, if set, sees each message between nodes as it arrives, and drops it by
-	// returning false.
-	Tap func(from, to node.ID, m wire.Message) bool
+	Tap    Tap
 }
+
+// Tap sees each message between nodes as it arrives, and drops it by returning false.
+type Tap func(from, to node.ID, m wire.Message) bool
 
 // Settings lists the simulator's options.
 func Settings() []settings.Option {

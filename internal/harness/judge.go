@@ -1,0 +1,109 @@
+package harness
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/crash"
+	"github.com/adochaos/adochaos/internal/checker/linearizable"
+	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
+	"github.com/adochaos/adochaos/internal/checker/progress"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/phrase"
+)
+
+const (
+	// searchLimit bounds the search for a linearization, which unique values make rare.
+	searchLimit = 2 * time.Minute
+	// maxReasons keeps a trouble that repeats from drowning the rest.
+	maxReasons = 10
+)
+
+func (r *records) linearizability() linearizable.Options {
+	return linearizable.Options{Model: model.Name(workloadOf(r.test.Workload).Model), Independent: true, Timeout: searchLimit, Parallel: 1}
+}
+
+// judge ends the checks and gives the verdict. Unless the records are complete, a
+// line that is missing proves nothing.
+func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Options) (*results.Summary, error) {
+	t := r.test
+	s := &results.Summary{
+		Format: results.Format, Verdict: checker.Valid, Reasons: r.doubts(complete),
+		System: t.System, Backend: string(t.Backend), Workload: string(t.Workload), Bug: t.Bug, Seed: t.Seed, Nodes: t.Nodes,
+		Ops: r.tally.ops, Faults: r.tally.faults, Counters: r.tally.counters(), Seconds: r.tally.end.Seconds(),
+		Checks: make(map[checker.Name]checker.Result, len(t.Checks)),
+	}
+	if len(s.Reasons) > 0 {
+		s.Verdict = checker.Unknown
+	}
+	for _, name := range t.Checks {
+		var result checker.Result
+		switch name {
+		case checker.Linearizable:
+			var err error
+			if result, err = linearizable.Check(ctx, r.ops, lin); err != nil {
+				return nil, fmt.Errorf("cannot check the history: %w", err)
+			}
+		case checker.Crash:
+			result = crash.Check(r.incidents)
+		case checker.Progress:
+			result = progress.Check(r.incidents)
+		default:
+			result = r.streams[slices.IndexFunc(r.streams, func(s stream) bool { return s.name == name })].Result(complete)
+		}
+		if result.Verdict == checker.Invalid {
+			result.Faults = r.faultsAt(result.Time)
+		}
+		s.Checks[name], s.Verdict = result, s.Verdict.Worse(result.Verdict)
+	}
+	return s, nil
+}
+
+// doubts lists what keeps the run from being valid, whatever the checks say.
+func (r *records) doubts(complete bool) []string {
+	var reasons []string
+	for _, i := range r.incidents {
+		if i.Type == history.Trouble && len(reasons) < maxReasons && !slices.Contains(reasons, i.Text) {
+			reasons = append(reasons, i.Text)
+		}
+	}
+	if !complete {
+		reasons = append(reasons, "it was cut short, so its records are not complete")
+	}
+	if r.tally.ops.OK == 0 {
+		reasons = append(reasons, "no operation succeeded")
+	}
+	return reasons
+}
+
+// faultsAt describes the faults in force at a time, and those that ended just before:
+// a violation often shows only when the fault that caused it is lifted.
+func (r *records) faultsAt(at time.Duration) []string {
+	lately := at - 3*r.test.spec().Timeout()
+	ended := map[int]time.Duration{}
+	for _, i := range r.incidents {
+		if i.Type == history.FaultStop && i.Time <= at {
+			ended[i.Fault] = i.Time
+		}
+	}
+	var faults []string
+	for _, i := range r.incidents {
+		if i.Type != history.FaultStart || i.Time > at {
+			continue
+		}
+		switch end, over := ended[i.Fault]; {
+		case !over:
+			faults = append(faults, fmt.Sprintf("%s (since %s)", i.Text, phrase.Moment(i.Time)))
+		case end < lately:
+		case end == i.Time:
+			faults = append(faults, fmt.Sprintf("%s (at %s)", i.Text, phrase.Moment(end)))
+		default:
+			faults = append(faults, fmt.Sprintf("%s (from %s, lifted at %s)", i.Text, phrase.Moment(i.Time), phrase.Moment(end)))
+		}
+	}
+	return faults
+}

@@ -1,0 +1,223 @@
+package harness
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/clusters/sim"
+	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/settings"
+	"github.com/adochaos/adochaos/internal/spelling"
+	"github.com/adochaos/adochaos/internal/systems"
+	"github.com/adochaos/adochaos/internal/version"
+	"github.com/adochaos/adochaos/internal/workloads"
+)
+
+// The defaults of a test.
+const (
+	DefaultTimeLimit   = settings.Duration(30 * time.Second)
+	DefaultConcurrency = 10
+	DefaultRate        = 100
+)
+
+// Recipe is a Plan that is known to make sense. It makes a Test of any seed.
+type Recipe struct {
+	plan Plan
+	// usual is the test with every blank at its default, and no schedule drawn.
+	usual   Test
+	system  *systems.System
+	options []settings.Option
+}
+
+// Compile checks a plan. Its errors are FieldErrors. The backend may still be Auto,
+// so that a mistake is found before Docker is asked anything.
+func (p Plan) Compile() (*Recipe, error) {
+	system, err := systems.Lookup(cmp.Or(p.System, systems.Default))
+	if err != nil {
+		return nil, blame(FieldSystem, err)
+	}
+	r := &Recipe{plan: p, usual: p.Test, system: system}
+	t := &r.usual
+	t.Format, t.Version, t.System = results.Format, version.String(), system.Name
+	t.Backend, t.Strategy = cmp.Or(t.Backend, Auto), cmp.Or(t.Strategy, nemesis.Guided)
+	t.Workload, t.Nodes = cmp.Or(t.Workload, system.Workloads[0]), cmp.Or(t.Nodes, system.Nodes)
+	t.Concurrency, t.Rate, t.TimeLimit = cmp.Or(t.Concurrency, DefaultConcurrency), cmp.Or(t.Rate, DefaultRate), cmp.Or(t.TimeLimit, DefaultTimeLimit)
+	if t.Checks == nil {
+		t.Checks = system.Checks()
+	}
+	if t.Nemeses == nil {
+		t.Nemeses = slices.DeleteFunc(slices.Clone(system.Nemeses), func(n nemesis.Name) bool { return slices.Contains(p.Lacking, n) })
+	}
+	for _, check := range []func() error{r.checkNames, r.checkNumbers, r.resolveSettings, r.checkSchedule} {
+		if err := check(); err != nil {
+			return nil, err
+		}
+	}
+	return r, r.checkCombination(t)
+}
+
+func among[S ~string](field Field, kind string, known []S, names ...S) error {
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			return blame(field, spelling.Unknown(kind, name, known))
+		}
+	}
+	return nil
+}
+
+func (r *Recipe) checkNames() error {
+	t, s := &r.usual, r.system
+	for _, name := range t.Nemeses {
+		exists := slices.ContainsFunc(nemesis.Kinds(), func(k nemesis.Kind) bool { return k.Name == name })
+		if exists && !slices.Contains(s.Nemeses, name) {
+			return blame(FieldNemesis, fmt.Errorf("%s does not support %s: choose from %s", s.Name, name, spelling.Join(s.Nemeses, ", ")))
+		}
+		if slices.Contains(r.plan.Lacking, name) {
+			return blame(FieldNemesis, fmt.Errorf("this Docker engine cannot bring on %s: adochaos doctor says why", name))
+		}
+	}
+	return cmp.Or(
+		among(FieldBackend, "backend", []Backend{Auto, Docker, Sim}, t.Backend),
+		among(FieldStrategy, "strategy", nemesis.Strategies(), t.Strategy),
+		among(FieldEnding, "ending", []nemesis.Ending{nemesis.HealAll, nemesis.HealQuorum}, cmp.Or(t.Ending, nemesis.HealAll)),
+		among(FieldWorkload, s.Name+" workload", s.Workloads, t.Workload),
+		among(FieldNemesis, "nemesis", s.Nemeses, t.Nemeses...),
+		among(FieldChecks, s.Name+" check", s.Checks(), t.Checks...),
+	)
+}
+
+// checkNumbers repeats the limits of Set for a test that was stored, and perhaps edited.
+func (r *Recipe) checkNumbers() error {
+	t := &r.usual
+	var scratch Plan
+	if len(t.Checks) == 0 {
+		return scratch.Set(FieldChecks, "none")
+	}
+	return cmp.Or(
+		scratch.Set(FieldNodes, strconv.Itoa(t.Nodes)),
+		scratch.Set(FieldConcurrency, strconv.Itoa(t.Concurrency)),
+		scratch.Set(FieldRate, strconv.FormatFloat(t.Rate, 'g', -1, 64)),
+	)
+}
+
+func (r *Recipe) resolveSettings() error {
+	t := &r.usual
+	given := settings.Values{}
+	if t.Bug != "" {
+		bug, err := r.system.Bug(t.Bug)
+		if err != nil {
+			return blame(FieldBug, err)
+		}
+		maps.Copy(given, bug.Settings)
+	}
+	maps.Copy(given, t.Settings)
+	r.plan.Settings = given
+	r.options = slices.Concat(r.system.Options, workloadOf(t.Workload).Options)
+	for _, o := range sim.Settings() {
+		if t.Backend != Docker {
+			r.options = append(r.options, o)
+		} else if _, set := given[o.Name]; set {
+			return &FieldError{FieldSet, o.Name, fmt.Errorf("only the simulator has the option %s: use --backend sim", o.Name)}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		if _, err := settings.Resolve(r.options, settings.Values{name: given[name]}); err != nil {
+			return &FieldError{FieldSet, name, err}
+		}
+	}
+	var err error
+	t.Settings, err = settings.Resolve(r.options, given)
+	return blame(FieldSet, err)
+}
+
+func (r *Recipe) checkSchedule() error {
+	t := &r.usual
+	for i, strike := range t.Schedule {
+		if err := strike.Check(t.Nemeses); err != nil {
+			return &FieldError{FieldSchedule, strconv.Itoa(i), fmt.Errorf("strike %d: %w", i+1, err)}
+		}
+	}
+	for i, step := range t.Script {
+		if step.Client < 0 || step.Client >= t.Concurrency || step.Node == 0 || step.Node > node.MaxID {
+			return blame(FieldConcurrency, fmt.Errorf("step %d of the script names a client or node that cannot exist", i+1))
+		}
+	}
+	return nil
+}
+
+// checkCombination refuses what is wrong only together.
+func (r *Recipe) checkCombination(t *Test) error {
+	if _, err := r.system.Protocol(t.spec()); err != nil {
+		return blame(FieldNodes, err)
+	}
+	// No protocol with timeouts can promise progress on a network that is slower.
+	timeout := t.spec().Timeout()
+	if timeout < 10*t.Settings.Duration("latency") || timeout < 4*t.Settings.Duration("sync-time") {
+		return blame(FieldSet, errors.New("timeout must be at least 10 times latency and 4 times sync-time"))
+	}
+	return nil
+}
+
+func workloadOf(name workloads.Name) workloads.Kind {
+	all := workloads.All()
+	return all[slices.IndexFunc(all, func(k workloads.Kind) bool { return k.Name == name })]
+}
+
+// Usual returns the test as it is when nothing is drawn. Do not change it.
+func (r *Recipe) Usual() *Test { return &r.usual }
+
+// Test returns the test of a seed. It shares memory with r, so Clone it to change it.
+func (r *Recipe) Test(seed uint64) *Test {
+	t := r.usual
+	t.Seed = seed
+	draw := rand.New(rand.NewPCG(seed, 0x7e57))
+	if r.plan.Explore && t.Strategy == nemesis.Guided && t.Backend == Sim {
+		r.explore(&t, draw)
+	}
+	if t.Schedule == nil {
+		var ending nemesis.Ending
+		t.Schedule, ending = t.Strategy.Draw(draw, nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.spec().Timeout(), Length: t.TimeLimit.Std()})
+		t.Ending = cmp.Or(t.Ending, ending)
+	}
+	t.Ending = cmp.Or(t.Ending, nemesis.HealAll)
+	return &t
+}
+
+// explore draws what the user left blank. Short, quiet runs are the cheapest way to
+// see many elections, so most are of that kind.
+func (r *Recipe) explore(t *Test, draw *rand.Rand) {
+	const tries = 20
+	for range tries {
+		drawn := *t
+		drawn.Nodes, drawn.Settings = cmp.Or(r.plan.Nodes, pick(draw, r.system.Sizes...)), maps.Clone(t.Settings)
+		for _, o := range r.options {
+			if _, fixed := r.plan.Settings[o.Name]; !fixed && len(o.Draws) > 0 {
+				drawn.Settings[o.Name] = pick(draw, o.Draws...)
+			}
+		}
+		if r.checkCombination(&drawn) == nil {
+			*t = drawn
+			break
+		}
+	}
+	if t.Script == nil {
+		t.Concurrency = cmp.Or(r.plan.Concurrency, pick(draw, 2, 3, 5, 10))
+	}
+	t.Rate = cmp.Or(r.plan.Rate, pick(draw, 10.0, 20, 20, 50, 100))
+	if r.plan.TimeLimit == 0 && t.Schedule == nil {
+		timeouts := pick(draw, 8, 12, 16, 32)
+		t.TimeLimit = settings.Duration(t.spec().Timeout() * time.Duration(timeouts+draw.IntN(timeouts)))
+	}
+}
+
+func pick[T int | float64 | string](r *rand.Rand, options ...T) T {
+	return options[r.IntN(len(options))]
+}

@@ -1,0 +1,72 @@
+package harness
+
+import (
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/systems"
+)
+
+// records takes the lines of a run, live or read back, and hands them to the checks
+// that follow it and to its directory.
+type records struct {
+	test      *Test
+	streams   []stream
+	ops       []history.Op
+	incidents []history.Incident
+	tally     tally
+	// writer is nil unless the run is being stored. Only then are events kept, for the report.
+	writer *results.Writer
+	events []history.Event
+}
+
+type stream struct {
+	name checker.Name
+	checker.Stream
+}
+
+func newRecords(t *Test, system *systems.System, ops []history.Op) *records {
+	r := &records{test: t, ops: ops, tally: tally{faults: map[string]int{}}}
+	for _, c := range system.Inside {
+		if slices.Contains(t.Checks, c.Name) {
+			r.streams = append(r.streams, stream{c.Name, c.New(t.spec())})
+		}
+	}
+	return r
+}
+
+func (r *records) event(e *history.Event) {
+	r.tally.event(e)
+	for _, s := range r.streams {
+		s.Event(e)
+	}
+	if r.writer != nil {
+		r.writer.Event(e)
+		r.events = append(r.events, *e)
+	}
+}
+
+func (r *records) op(op *history.Op) {
+	r.tally.op(op)
+	r.ops = append(r.ops, *op)
+	for _, s := range r.streams {
+		s.Op(op)
+	}
+	if r.writer != nil {
+		r.writer.Op(op)
+	}
+}
+
+func (r *records) incident(i *history.Incident) {
+	r.tally.incident(i)
+	r.incidents = append(r.incidents, *i)
+	if r.writer != nil {
+		r.writer.Incident(i)
+	}
+}
+
+func (r *records) broken() bool {
+	return slices.ContainsFunc(r.streams, func(s stream) bool { return s.Broken() })
+}

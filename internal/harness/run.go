@@ -1,0 +1,200 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/client"
+	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/loop"
+	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/systems"
+	"github.com/adochaos/adochaos/internal/workloads"
+)
+
+const (
+	// pulse is how often a run looks for an interrupt and, in real time, flushes its files.
+	pulse = 100 * time.Millisecond
+	// firstOperator is above every workload client.
+	firstOperator = node.Client(maxConcurrency + 1)
+)
+
+// run is a test under way. All its methods are called on its loop.
+type run struct {
+	ctx     context.Context
+	test    *Test
+	system  *systems.System
+	opts    RunOptions
+	loop    *loop.Loop
+	cluster clusters.Cluster
+	*records
+	nemesis *nemesis.Nemesis
+	driver  *workloads.Driver
+
+	phase Phase
+	// start is when the workload began.
+	start time.Duration
+	main  *loop.Task
+	// over is set when the run is to be wound up, and failure if it has no verdict.
+	over    bool
+	failure error
+}
+
+// patience is how long a healed cluster has to serve. It is far more than any needs,
+// and more still in real time, where the machine may be busy.
+func (r *run) patience() time.Duration {
+	least := 30 * time.Second
+	if r.test.Backend == Docker {
+		least = time.Minute
+	}
+	return max(least, 100*r.test.spec().Timeout())
+}
+
+// prepare makes the nemesis and the clients, and schedules the run on its loop.
+func (r *run) prepare() {
+	t, spec := r.test, r.test.spec()
+	clientOptions := func(id node.Client) client.Options {
+		return client.Options{Conn: r.cluster.Dial(id), Spec: spec, Rand: rand.New(rand.NewPCG(t.Seed, 0xc1_0000+uint64(id))), Nodes: r.nemesis.Nodes}
+	}
+	operators := firstOperator
+	opts := nemesis.Options{
+		Loop: r.loop, Cluster: r.cluster, Members: spec.Members, Timeout: spec.Timeout(),
+		Schedule: t.Schedule, Ending: t.Ending, Seed: t.Seed, Record: r.incident, Trouble: r.Trouble,
+		Operator: func() *client.Seeker {
+			operators++
+			return client.NewSeeker(clientOptions(operators))
+		},
+	}
+	if r.system.Enough != nil {
+		opts.Enough = func(s node.Set) bool { return r.system.Enough(spec, s) }
+	}
+	r.nemesis = nemesis.New(opts)
+	r.main = r.loop.Go(func(task *loop.Task) {
+		r.driver = workloads.NewDriver(workloads.Options{
+			Workload: workloadOf(t.Workload).New(t.Settings), Clients: t.Concurrency, Rate: t.Rate, Script: t.Script,
+			Seed: t.Seed, Timeout: spec.Timeout(), Nodes: r.nemesis.Nodes, Record: r.op, Stepped: r.opts.Stepped,
+			Dial: func(id node.Client) client.Caller { return r.system.Client(clientOptions(id)) },
+		})
+		r.conduct(task)
+		r.loop.Stop()
+	})
+	var beat *loop.Timer
+	beat = r.loop.NewTimer(func() {
+		r.beat()
+		beat.Set(r.loop.Now() + pulse)
+	})
+	beat.Set(0)
+}
+
+// conduct takes the run from start to end, however it is cut short.
+func (r *run) conduct(t *loop.Task) {
+	if err := r.cluster.Start(t, r.test.spec().Members); err != nil {
+		r.failure = fmt.Errorf("cannot start the cluster: %w", err)
+		return
+	}
+	if !r.over {
+		r.loop.Go(r.play)
+	}
+	for !r.over {
+		t.Park(loop.Never)
+	}
+	r.phase = Stopping
+	r.driver.Stop(t.Now())
+	if r.failure != nil {
+		return
+	}
+	r.nemesis.Stop(t)
+	if err := r.cluster.Stop(t); err != nil {
+		r.Trouble(fmt.Errorf("cannot stop the cluster: %w", err))
+	}
+	if r.failure == nil {
+		r.note(history.Ended, 0, "")
+	}
+}
+
+// play is the test proper.
+func (r *run) play(t *loop.Task) {
+	r.phase, r.start = Driving, t.Now()
+	r.nemesis.Start()
+	r.driver.Start(r.loop, r.test.TimeLimit.Std())
+	if t.Sleep(r.test.TimeLimit.Std()); r.over {
+		return
+	}
+	r.phase = Healing
+	r.nemesis.Heal(t)
+	served := r.driver.Close(t, t.Now()+r.patience())
+	switch {
+	case r.over:
+	case served:
+		r.note(history.Served, 0, "")
+	default:
+		r.note(history.Stalled, 0, "")
+	}
+	r.end()
+}
+
+func (r *run) end() {
+	r.over = true
+	r.main.Wake()
+}
+
+func (r *run) beat() {
+	if r.ctx.Err() != nil && !r.over {
+		r.note(history.Trouble, 0, "it was interrupted")
+		r.end()
+	}
+	if w := r.writer; w != nil {
+		if r.test.Backend == Docker {
+			_ = w.Flush()
+		}
+		if w.Err() != nil && r.failure == nil {
+			r.failure = w.Err()
+			r.end()
+		}
+	}
+	if r.opts.Progress != nil {
+		r.opts.Progress(Status{Phase: r.phase, Elapsed: r.loop.Now() - r.start, Ops: r.tally.ops, Faults: r.tally.allFaults, Broken: r.broken()})
+	}
+}
+
+func (r *run) note(kind history.IncidentType, id node.ID, text string) {
+	r.incident(&history.Incident{Time: r.loop.Now(), Type: kind, Nodes: node.SetOf(id).Names(), Text: text})
+}
+
+// Event implements clusters.Observer.
+func (r *run) Event(e *history.Event) {
+	e.Time = r.loop.Now()
+	r.event(e)
+	r.nemesis.Event(e)
+}
+
+// Log implements clusters.Observer.
+func (r *run) Log(id node.ID, line string) {
+	if r.writer != nil {
+		r.writer.Log(id.Name(), r.loop.Now(), line)
+	}
+}
+
+// Exited implements clusters.Observer.
+func (r *run) Exited(id node.ID, e clusters.Exit) {
+	if e.Halted {
+		r.note(history.Halted, id, e.Reason)
+	} else {
+		r.note(history.Crashed, id, e.Reason)
+	}
+	r.nemesis.Exited(id, e)
+}
+
+// Trouble implements clusters.Observer.
+func (r *run) Trouble(err error) {
+	r.note(history.Trouble, 0, err.Error())
+	if errors.Is(err, clusters.ErrBackend) && r.failure == nil {
+		r.failure = err
+		r.end()
+	}
+}

@@ -1,0 +1,174 @@
+package harness
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/hashicorp/go-multierror"
+
+	"github.com/adochaos/adochaos/internal/clusters/host"
+	"github.com/adochaos/adochaos/internal/clusters/sim"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/loop"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/systems"
+	"github.com/adochaos/adochaos/internal/workloads"
+)
+
+// Runner runs tests, one at a time. Its zero value runs them in the simulator.
+type Runner struct {
+	// Containers is needed for tests on Docker.
+	Containers *Containers
+	// Patience is how long one step of a simulated node may take. 0 is ten seconds.
+	Patience time.Duration
+	// System, if set, stands in for the table's system of the same name.
+	System *systems.System
+
+	system  *systems.System
+	ops     []history.Op
+	spoiled bool
+}
+
+// RunOptions say what to do besides running a test.
+type RunOptions struct {
+	// Out is the folder in which to make a run directory. If it is empty, nothing is stored.
+	Out string
+	// Name is the directory's name, by default the time, the system and the seed.
+	Name string
+	// Progress, if set, is called ten times for each second of the run's own clock.
+	Progress func(Status)
+	// Stepped, if set, takes each call that the workload draws.
+	Stepped func(workloads.Step)
+	// Tap, if set, is given to the simulator.
+	Tap sim.Tap
+}
+
+// Phase is a part of a run.
+type Phase uint8
+
+// The phases, in order.
+const (
+	Starting Phase = iota
+	Driving
+	Healing
+	Stopping
+)
+
+// Status is a glimpse of a run under way.
+type Status struct {
+	Phase Phase
+	// Elapsed counts from the start of the workload.
+	Elapsed time.Duration
+	Ops     results.OpCounts
+	Faults  int
+	// Broken says that a check has already found a violation.
+	Broken bool
+}
+
+// Spoiled reports whether a simulated node is in an endless loop. Nothing can end it,
+// so the process should exit soon.
+func (rn *Runner) Spoiled() bool { return rn.spoiled }
+
+// Run runs a test, and returns its verdict. The end of ctx cuts the run short, and
+// what there is of it is judged. An error with no summary means that there is no
+// verdict; one with a summary, that something could not be removed afterwards.
+func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.Summary, error) {
+	system, err := rn.lookup(t.System)
+	if err != nil {
+		return nil, err
+	}
+	protocol, err := system.Protocol(t.spec())
+	if err != nil {
+		return nil, err
+	}
+	r := &run{ctx: ctx, test: t, system: system, opts: opts, records: newRecords(t, system, rn.ops[:0])}
+	if opts.Out != "" {
+		if err := r.store(opts.Out, cmp.Or(opts.Name, dirName(t))); err != nil {
+			return nil, err
+		}
+		defer r.writer.Close()
+	}
+	var leftover error
+	switch t.Backend {
+	case Sim:
+		rn.simulate(r, protocol)
+	case Docker:
+		leftover = rn.contain(r, protocol)
+	default:
+		return nil, fmt.Errorf("the backend %q must be settled before a run", t.Backend)
+	}
+	if rn.ops = r.ops; r.failure != nil {
+		return nil, joinErrors(r.failure, leftover)
+	}
+	summary, err := r.conclude(ctx)
+	return summary, joinErrors(err, leftover)
+}
+
+func joinErrors(first, second error) error {
+	if first == nil || second == nil {
+		return cmp.Or(first, second)
+	}
+	return multierror.Append(first, second)
+}
+
+func (rn *Runner) lookup(name string) (system *systems.System, err error) {
+	if rn.System != nil && rn.System.Name == name {
+		return rn.System, nil
+	}
+	if rn.system == nil || rn.system.Name != name {
+		rn.system, err = systems.Lookup(name)
+	}
+	return rn.system, err
+}
+
+// turn runs the loop, and keeps a panic of the harness from skipping the tear-down.
+func (r *run) turn() {
+	defer func() {
+		if p := recover(); p != nil {
+			r.failure = loop.NewPanic(p)
+		}
+	}()
+	r.prepare()
+	r.loop.Run()
+}
+
+func (rn *Runner) simulate(r *run, protocol node.Protocol) {
+	watch := &host.Watch{}
+	r.loop = loop.NewVirtual()
+	r.cluster = sim.New(sim.Options{
+		Loop: r.loop, Protocol: protocol, Observer: r, Seed: r.test.Seed, Settings: r.test.Settings,
+		Watch: watch, Steady: r.test.Steady, Tap: r.opts.Tap,
+	})
+	running, finish := context.WithCancel(context.Background())
+	go func() {
+		defer finish()
+		r.turn()
+	}()
+	patience := cmp.Or(rn.Patience, 10*time.Second)
+	if id := watch.Stuck(running, patience); id != 0 {
+		rn.spoiled = true
+		r.note(history.Crashed, id, fmt.Sprintf("endless loop: one step took over %v", patience))
+	}
+}
+
+// contain returns the error of the tear-down.
+func (rn *Runner) contain(r *run, protocol node.Protocol) error {
+	if rn.Containers == nil {
+		r.failure = errors.New("there is no connection to Docker")
+		return nil
+	}
+	r.loop = loop.NewReal()
+	if r.cluster, r.failure = rn.Containers.cluster(r, protocol); r.failure != nil {
+		if r.ctx.Err() != nil {
+			r.failure = nil
+			r.note(history.Trouble, 0, "it was interrupted")
+		}
+		return nil
+	}
+	r.turn()
+	return r.cluster.Close()
+}

@@ -1,0 +1,151 @@
+package harness
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/linearizable"
+	"github.com/adochaos/adochaos/internal/checker/qtree"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/report"
+	"github.com/adochaos/adochaos/internal/systems"
+)
+
+// Stamp returns the present time as it opens a directory's name, so that names sort by it.
+func Stamp() string { return time.Now().UTC().Format("20060102-150405") }
+
+func dirName(t *Test) string { return fmt.Sprintf("%s-%s-%d", Stamp(), t.System, t.Seed) }
+
+// ReplayCommand returns the command that runs a stored test again.
+func ReplayCommand(dir string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./"
+	if strings.ContainsFunc(dir, func(c rune) bool { return !strings.ContainsRune(plain, c) }) {
+		dir = "'" + strings.ReplaceAll(dir, "'", `'\''`) + "'"
+	}
+	return "adochaos replay " + dir
+}
+
+func (t *Test) encode() ([]byte, error) { return json.MarshalIndent(t, "", "  ") }
+
+// store makes the run's directory.
+func (r *records) store(parent, name string) error {
+	data, err := r.test.encode()
+	if err != nil {
+		return err
+	}
+	if r.writer, err = results.Create(parent, name); err != nil {
+		return err
+	}
+	if r.writer.WriteTest(data) != nil {
+		return r.writer.Close()
+	}
+	return nil
+}
+
+// conclude judges a run that has just ended and, if it is stored, writes the outcome.
+func (r *records) conclude(ctx context.Context) (*results.Summary, error) {
+	complete := slices.ContainsFunc(r.incidents, func(i history.Incident) bool { return i.Type == history.Ended })
+	s, err := r.judge(ctx, complete, r.linearizability())
+	if err != nil || r.writer == nil {
+		return s, err
+	}
+	if err := r.writer.Close(); err != nil {
+		return nil, err
+	}
+	test, err := r.test.encode()
+	if err != nil {
+		return nil, err
+	}
+	stored := &Stored{records: r, run: &results.Run{
+		Dir: r.writer.Dir(), Test: test, Ops: r.ops, Events: r.events, Incidents: r.incidents, Complete: complete,
+	}}
+	stored.place(s)
+	if err := stored.Write(ctx); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Stored is a run directory that has been judged.
+type Stored struct {
+	records *records
+	run     *results.Run
+}
+
+// Load reads a run directory, even one that was cut short, and judges it afresh.
+// It changes nothing there. tune, if not nil, may change how the history is checked.
+func Load(ctx context.Context, dir string, tune func(*linearizable.Options)) (*Stored, error) {
+	run, err := results.Load(dir)
+	if err != nil {
+		return nil, err
+	}
+	t, err := decodeTest(dir, run.Test)
+	if err != nil {
+		return nil, err
+	}
+	system, err := systems.Lookup(t.System)
+	if err != nil {
+		return nil, err
+	}
+	r := newRecords(t, system, nil)
+	ops := run.Ops
+	for i := range run.Events {
+		for ; len(ops) > 0 && ops[0].Time <= run.Events[i].Time; ops = ops[1:] {
+			r.op(&ops[0])
+		}
+		r.event(&run.Events[i])
+	}
+	for i := range ops {
+		r.op(&ops[i])
+	}
+	for i := range run.Incidents {
+		r.incident(&run.Incidents[i])
+	}
+	lin := r.linearizability()
+	if tune != nil {
+		tune(&lin)
+	}
+	s, err := r.judge(ctx, run.Complete, lin)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
+	stored := &Stored{records: r, run: run}
+	stored.place(s)
+	return stored, nil
+}
+
+func (s *Stored) place(summary *results.Summary) {
+	summary.Dir, summary.Replay, s.run.Summary = s.run.Dir, ReplayCommand(s.run.Dir), summary
+}
+
+// Summary returns the verdict.
+func (s *Stored) Summary() *results.Summary { return s.run.Summary }
+
+// Warnings says what was missing from the directory.
+func (s *Stored) Warnings() []string { return s.run.Warnings }
+
+// Write writes the run's results.json, junit.xml and report.html.
+func (s *Stored) Write(ctx context.Context) error {
+	if err := results.WriteSummary(s.run.Dir, s.run.Summary); err != nil {
+		return err
+	}
+	var inside report.Inside
+	for _, stream := range s.records.streams {
+		if c, ok := stream.Stream.(*qtree.Checker); ok {
+			inside.Trees = c.Trees()
+		}
+	}
+	if s.run.Summary.Checks[checker.Linearizable].Verdict == checker.Invalid {
+		var err error
+		if inside.Porcupine, err = linearizable.Visualize(ctx, s.run.Ops, s.records.linearizability()); err != nil {
+			s.run.Warnings = append(s.run.Warnings, "Porcupine's view is missing: "+err.Error())
+		}
+	}
+	return report.WriteRun(s.run, inside)
+}

@@ -1,0 +1,76 @@
+package harness
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results"
+)
+
+// tally counts what a run went through, which shows that a valid run was a real test.
+type tally struct {
+	ops       results.OpCounts
+	faults    map[string]int
+	allFaults int
+	end       time.Duration
+
+	elections, commits, changes int
+	// voters are those in force, and proposed holds the configurations not yet applied.
+	voters   []history.Node
+	proposed map[history.Round]*history.Config
+}
+
+func (t *tally) event(e *history.Event) {
+	t.end = max(t.end, e.Time)
+	switch e.Op {
+	case history.Elect:
+		t.elections++
+	case history.Commit:
+		t.commits++
+	case history.Configure:
+		if t.voters == nil && e.Config != nil {
+			t.voters, t.proposed = e.Config.Voters, map[history.Round]*history.Config{}
+		}
+	case history.Add:
+		if e.Config != nil && t.proposed != nil {
+			t.proposed[e.Round] = e.Config
+		}
+	case history.Apply:
+		if e.Value != history.ConfigValue {
+			return
+		}
+		if c := t.proposed[e.Round]; c != nil && !slices.Equal(c.Voters, t.voters) {
+			t.voters = c.Voters
+			t.changes++
+		}
+		delete(t.proposed, e.Round)
+	}
+}
+
+func (t *tally) op(op *history.Op) {
+	t.end = max(t.end, op.Time)
+	switch op.Type {
+	case history.OK:
+		t.ops.OK++
+	case history.Fail:
+		t.ops.Fail++
+	case history.Info:
+		t.ops.Info++
+	}
+}
+
+func (t *tally) incident(i *history.Incident) {
+	t.end = max(t.end, i.Time)
+	if i.Type == history.FaultStart {
+		t.faults[i.Nemesis]++
+		t.allFaults++
+	}
+}
+
+func (t *tally) counters() map[string]int {
+	counters := map[string]int{"elections": t.elections, "commits": t.commits, "reconfigurations": t.changes}
+	maps.DeleteFunc(counters, func(_ string, n int) bool { return n == 0 })
+	return counters
+}

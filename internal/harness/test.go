@@ -1,0 +1,94 @@
+// Package harness runs one test: it sets up a cluster, drives it under faults, heals
+// it, checks what happened and stores it all. The same code serves both backends,
+// which differ only in their loop's clock and in their Cluster.
+//
+// A Plan is what the user asked for, with blanks. A seed fills the blanks and gives a
+// Test, which leaves nothing open: in the simulator it decides the run, byte for byte.
+package harness
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/settings"
+	"github.com/adochaos/adochaos/internal/workloads"
+)
+
+// Backend is where nodes run.
+type Backend string
+
+// The backends. Auto stands for Docker if it answers, and else for Sim.
+const (
+	Auto   Backend = "auto"
+	Docker Backend = "docker"
+	Sim    Backend = "sim"
+)
+
+// Test is test.json.
+type Test struct {
+	Format int `json:"format"`
+	// Version is the build that made the test.
+	Version     string            `json:"version"`
+	System      string            `json:"system"`
+	Bug         string            `json:"bug,omitempty"`
+	Backend     Backend           `json:"backend"`
+	Workload    workloads.Name    `json:"workload"`
+	Seed        uint64            `json:"seed"`
+	Nodes       int               `json:"nodes"`
+	Concurrency int               `json:"concurrency"`
+	Rate        float64           `json:"rate"`
+	TimeLimit   settings.Duration `json:"time_limit"`
+	Settings    settings.Values   `json:"settings"`
+	Checks      []checker.Name    `json:"checks"`
+	// Nemeses are those that the Strategy was allowed when it drew the Schedule.
+	Nemeses  []nemesis.Name   `json:"nemeses"`
+	Strategy nemesis.Strategy `json:"strategy"`
+	Ending   nemesis.Ending   `json:"ending"`
+	Schedule nemesis.Schedule `json:"schedule"`
+	// Script, if there is one, replaces the workload's draws.
+	Script []workloads.Step `json:"script,omitzero"`
+	// Steady takes the noise out of the simulator's network and disks.
+	Steady bool `json:"steady,omitempty"`
+}
+
+// Clone returns a copy that shares no memory with t.
+func (t *Test) Clone() *Test {
+	c := *t
+	c.Settings, c.Checks, c.Nemeses = maps.Clone(t.Settings), slices.Clone(t.Checks), slices.Clone(t.Nemeses)
+	c.Schedule, c.Script = t.Schedule.Clone(), slices.Clone(t.Script)
+	return &c
+}
+
+func (t *Test) spec() node.Spec {
+	return node.Spec{System: t.System, Members: node.First(t.Nodes), Settings: t.Settings, Bug: t.Bug, Seed: t.Seed}
+}
+
+// LoadTest reads the test of a run directory.
+func LoadTest(dir string) (*Test, error) {
+	data, err := results.LoadTest(dir)
+	if err != nil {
+		return nil, err
+	}
+	return decodeTest(dir, data)
+}
+
+func decodeTest(dir string, data []byte) (*Test, error) {
+	var stored Test
+	err := json.Unmarshal(data, &stored)
+	if err == nil {
+		var recipe *Recipe
+		if recipe, err = (Plan{Test: stored}).Compile(); err == nil {
+			t := recipe.Test(stored.Seed)
+			t.Version = stored.Version
+			return t, nil
+		}
+	}
+	return nil, fmt.Errorf("%s: %w", filepath.Join(dir, results.TestFile), err)
+}

@@ -1,0 +1,25 @@
+package systems
+
+import (
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/ado"
+	"github.com/adochaos/adochaos/internal/checker/qtree"
+	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/raft"
+	"github.com/adochaos/adochaos/internal/workloads"
+)
+
+func raftFamily() []System {
+	return []System{{
+		Name: "raft", Help: "Raft with pre-vote, ReadIndex, snapshots and four ways to change its members",
+		Nodes: 5, Sizes: []int{3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 7},
+		Options: raft.Options(), Bugs: raft.Bugs(), Protocol: raft.New, Client: seeker,
+		Workloads: []workloads.Name{workloads.Register},
+		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
+		Inside: []Check{
+			{checker.QTree, func(node.Spec) checker.Stream { return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true}) }},
+			{checker.ADO, func(node.Spec) checker.Stream { return ado.New(ado.Options{}) }},
+		},
+	}}
+}

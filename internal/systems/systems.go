@@ -1,0 +1,99 @@
+// Package systems is the table of what can be tested. A row ties a protocol to its
+// client, to the faults that its model allows, and to the checks that read its
+// trace. It is the only place that knows all three.
+package systems
+
+import (
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/client"
+	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/settings"
+	"github.com/adochaos/adochaos/internal/spelling"
+	"github.com/adochaos/adochaos/internal/workloads"
+)
+
+// System is one thing that can be tested.
+type System struct {
+	Name string `json:"name"`
+	Help string `json:"help"`
+	// Nodes is the usual size of a cluster, and Sizes are those that a search tries.
+	Nodes   int               `json:"nodes"`
+	Sizes   []int             `json:"-"`
+	Options []settings.Option `json:"options"`
+	Bugs    []node.Bug        `json:"-"`
+	// Workloads lists the default first.
+	Workloads []workloads.Name `json:"workloads"`
+	Nemeses   []nemesis.Name   `json:"nemeses"`
+	Inside    []Check          `json:"-"`
+
+	// Protocol refuses a spec that makes no sense, with the rule that it breaks.
+	Protocol func(node.Spec) (node.Protocol, error) `json:"-"`
+	Client   func(client.Options) client.Caller     `json:"-"`
+	// Enough, if set, says whether the nodes must be able to serve with all others
+	// down. Otherwise the configuration in the trace decides.
+	Enough func(node.Spec, node.Set) bool `json:"-"`
+}
+
+// Check is a check that reads the trace.
+type Check struct {
+	Name checker.Name
+	New  func(node.Spec) checker.Stream
+}
+
+// Default is the system that is tested when none is named.
+const Default = "raft"
+
+// All returns every system.
+func All() []System {
+	return slices.Concat(
+		raftFamily(),
+	)
+}
+
+// Lookup returns the system of that name.
+func Lookup(name string) (*System, error) {
+	all := All()
+	var names []string
+	for i := range all {
+		if all[i].Name == name {
+			return &all[i], nil
+		}
+		names = append(names, all[i].Name)
+	}
+	return nil, spelling.Unknown("system", name, names)
+}
+
+// Build returns the protocol that a node in a container is to run.
+func Build(spec node.Spec) (node.Protocol, error) {
+	s, err := Lookup(spec.System)
+	if err != nil {
+		return node.Protocol{}, err
+	}
+	return s.Protocol(spec)
+}
+
+// Checks returns the names of all the checks that apply to s.
+func (s *System) Checks() []checker.Name {
+	names := []checker.Name{checker.Linearizable}
+	for _, c := range s.Inside {
+		names = append(names, c.Name)
+	}
+	return append(names, checker.Progress, checker.Crash)
+}
+
+// Bug returns the planted bug of that name.
+func (s *System) Bug(name string) (node.Bug, error) {
+	var names []string
+	for _, b := range s.Bugs {
+		if b.Name == name {
+			return b, nil
+		}
+		names = append(names, b.Name)
+	}
+	return node.Bug{}, spelling.Unknown(s.Name+" bug", name, names)
+}
+
+func seeker(opts client.Options) client.Caller { return client.NewSeeker(opts) }
