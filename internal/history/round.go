@@ -64,6 +64,16 @@ func (r Round) Compare(o Round) int {
 	return 0
 }
 
+// Less is Compare(*o) < 0 without the copies, for the checks' inner loops.
+func (r *Round) Less(o *Round) bool {
+	for i := range MaxRoundParts {
+		if r.parts[i] != o.parts[i] {
+			return r.parts[i] < o.parts[i]
+		}
+	}
+	return false
+}
+
 // String returns r as it stands in a trace.
 func (r Round) String() string { return string(r.appendJSON(nil)) }
 
@@ -124,6 +134,9 @@ func (r Round) Prefix(n int) Round {
 // Hash mixes r with seed. The high bits of the result are the good ones.
 func (r Round) Hash(seed uint64) uint64 {
 	for _, p := range r.parts {
+		if p == 0 {
+			break
+		}
 		seed = (seed ^ seed>>29 + p) * 0x9e3779b97f4a7c15
 	}
 	return seed

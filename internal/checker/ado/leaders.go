@@ -30,7 +30,7 @@ func (c *Checker) pull(line ledger.Line, r *ledger.Record) {
 	case epoch.pull == 0:
 		epoch.pull = line
 	case first.Actor != r.Actor:
-		l.Violate(TwoLeaders, []ledger.Line{line, epoch.pull},
+		l.Harm(TwoLeaders, []ledger.Line{line, epoch.pull},
 			"%s, and so did %s. An epoch has one leader, or two can fill the same place in the log.", l.Did(epoch.pull), l.Who(line))
 	case first.Parent != r.Parent:
 		l.Violate(TwoLeaders, []ledger.Line{line, epoch.pull}, "%s on top of %s, and again on top of %s. An epoch can be won only once.",
@@ -46,8 +46,8 @@ func (c *Checker) pull(line ledger.Line, r *ledger.Record) {
 	s := c.replica(r)
 	c.enter(s, r.Round, line)
 	s.pull, s.active, s.changed, s.pushed = line, r.Parent, 0, 0
-	for _, name := range l.Voters(line) {
-		if p := c.promises.Find(l.Actor(name), r.Round); p != nil && p.line != 0 {
+	for _, voter := range l.VoterIDs(line) {
+		if p := c.promises.Find(voter, r.Round); p != nil && p.line != 0 {
 			c.checkVoter(line, p)
 		}
 	}

@@ -26,8 +26,9 @@ func (s suspect) lines() []ledger.Line { return []ledger.Line{s.pull, s.vote, s.
 // counted it.
 func (c *Checker) checkVoter(pull ledger.Line, p *promise) {
 	l := c.l
-	r, voted := l.Record(pull), l.Record(p.voted).Round
-	if r.Parent == 0 || !l.Below(r.Parent, voted) || !slices.Contains(l.Voters(pull), l.Who(p.line)) {
+	r, given := l.Record(pull), l.Record(p.line)
+	counted := (given.For == 0 || given.For == r.Actor) && slices.Contains(l.VoterIDs(pull), given.Actor)
+	if !counted || r.Parent == 0 || !l.Below(r.Parent, l.Record(p.voted).Round) {
 		return
 	}
 	s := suspect{pull, p.voted, p.line}
@@ -47,7 +48,7 @@ func (c *Checker) beyondExcuse(s suspect) bool {
 	return voted.Commit != 0 || from.Len() == 1 && to.Len() == 1 && from.Part(0)+1 == to.Part(0)
 }
 
-func (c *Checker) reportStale(s suspect, note func(checker.Rule, []ledger.Line, string, ...any)) {
+func (c *Checker) reportStale(s suspect, note ledger.Note) {
 	l := c.l
 	note(StaleLeader, s.lines(), staleLeader, l.Did(s.pull), l.Name(l.Record(s.pull).Parent), l.Did(s.vote))
 }

@@ -36,6 +36,10 @@ func TestVoters(t *testing.T) {
 			Name: "a forgotten vote elects two", Rule: ado.DoublePromise, Certain: true,
 			Script: start + "a,b promise 2 for=a | a elect 2 parent=1.1 voters=a,b | c vote 1.1 | b,c promise 2 for=c | c elect 2 parent=1.1 voters=b,c",
 		},
+		{
+			Name: "a cause comes before a wrong apply of a lower round", Rule: ado.DoublePromise, Certain: true,
+			Script: pending + "c promise 2 for=b | c promise 2 for=c | c apply 1.2 value=x",
+		},
 		{Name: "a promise goes back", Script: start + "c promise 3 for=c | c promise 2 for=b", Rule: ado.BrokenPromise, Certain: true},
 		{Name: "a vote goes back", Script: pending + "b promise 2 for=c | b vote 1.2", Rule: ado.BrokenPromise, Certain: true, Says: "after that b voted for round [1,2]"},
 		{Name: "a vote goes back behind a vote", Script: tracetest.RaftFigure8 + "d vote 4.3 | d vote 3.2", Rule: ado.BrokenPromise, Certain: true},
@@ -75,8 +79,16 @@ func TestPull(t *testing.T) {
 				a,b promise 4 for=a | a elect 4 parent=1.2 voters=a,b`,
 		},
 		{Name: "an earlier epoch's promise is counted", Script: start + "b,c promise 2 for=b | b promise 3 for=b | b elect 3 parent=1.1 voters=b,c", Rule: ledger.PromiseNotGiven},
+		{
+			Name: "another candidate's promise is counted", Rule: ledger.PromiseNotGiven,
+			Script: pending + "a vote 1.2 | a promise 2 for=a | b promise 2 for=b | b elect 2 parent=1.1 voters=a,b",
+		},
 		{Name: "too few", Script: start + "b promise 2 for=b | b elect 2 parent=1.1 voters=b", Rule: ledger.NotAQuorum, Certain: true},
 		{Name: "two winners", Script: start + "c elect 1 parent=0", Rule: ado.TwoLeaders, Certain: true},
+		{
+			Name: "two winners, one by a promise that it never got", Rule: ledger.PromiseNotGiven, Certain: true,
+			Script: start + "c promise 1 for=c | c elect 1 parent=0 voters=b,c",
+		},
 		{Name: "won twice", Script: pending + "b elect 2 parent=1.1 | b elect 2 parent=1.2", Rule: ado.TwoLeaders, Certain: true},
 		{Name: "won too late", Script: start + "b,c promise 2 for=b | b promise 3 for=c | b elect 2 parent=1.1 voters=b,c", Rule: ado.BrokenPromise, Certain: true},
 		{Name: "on a later epoch", Script: tracetest.RaftFigure8 + "z elect 3.0 parent=4.3", Rule: ledger.ParentNotLower, Certain: true},

@@ -21,6 +21,8 @@ type promise struct {
 	// line is its first promise, and voted its highest vote before it came to the
 	// epoch.
 	line, voted ledger.Line
+	// named is its first promise that names a candidate.
+	named ledger.Line
 	// left is its highest vote in the epoch, once it has voted in a later one.
 	left ledger.ID
 }
@@ -46,15 +48,15 @@ func (c *Checker) promise(line ledger.Line, r *ledger.Record) {
 		p.line = line
 		c.enter(c.replica(r), r.Round, line)
 		c.checkVoter(c.rounds.At(r.Round).pull, p)
-		return
 	}
-	switch first := l.Record(p.line); {
-	case first.For == 0:
-		p.line = line
-	case r.For != 0 && r.For != first.For:
-		l.Violate(DoublePromise, []ledger.Line{line, p.line},
+	switch {
+	case r.For == 0:
+	case p.named == 0:
+		p.named = line
+	case r.For != l.Record(p.named).For:
+		l.Violate(DoublePromise, []ledger.Line{line, p.named},
 			"%s, and then the same epoch to %s. A node may back only one candidate in an epoch, or two can win it.",
-			l.Did(p.line), l.ActorName(r.For))
+			l.Did(p.named), l.ActorName(r.For))
 	}
 }
 

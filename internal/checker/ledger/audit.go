@@ -29,9 +29,11 @@ type finding struct {
 	lines []Line
 	ops   []history.Op
 	text  string
+	// harm says that this is what other rules are there to prevent.
+	harm bool
 }
 
-// report holds the findings of all audits, each list in the order of earlier.
+// report holds the findings of all audits, each list in the order of before.
 type report struct {
 	// certain holds the violations, and doubts those that lost lines may explain.
 	certain, doubts []finding
@@ -45,9 +47,20 @@ type report struct {
 	firstRejected checker.Result
 }
 
+// Note is Violate or Lack.
+type Note func(rule checker.Rule, lines []Line, format string, args ...any)
+
 // Violate notes a certain violation. The first of lines is the step at fault.
 func (a *Audit) Violate(rule checker.Rule, lines []Line, format string, args ...any) {
-	if f := a.place(&a.certain, rule, lines); f != nil {
+	if f := a.place(&a.certain, finding{rule: rule, lines: lines}); f != nil {
+		f.text = fmt.Sprintf(format, args...)
+	}
+}
+
+// Harm is Violate for a rule that holds as long as the others do. It goes after
+// any finding about a like step of the same round, which is the cause.
+func (a *Audit) Harm(rule checker.Rule, lines []Line, format string, args ...any) {
+	if f := a.place(&a.certain, finding{rule: rule, lines: lines, harm: true}); f != nil {
 		f.text = fmt.Sprintf(format, args...)
 	}
 }
@@ -55,14 +68,14 @@ func (a *Audit) Violate(rule checker.Rule, lines []Line, format string, args ...
 // Lack notes a violation that rests on the absence of a line, and so is one
 // only if the records are complete. It is for the end of the trace.
 func (a *Audit) Lack(rule checker.Rule, lines []Line, format string, args ...any) {
-	if f := a.place(a.listFor(true), rule, lines); f != nil {
+	if f := a.place(a.lacks(), finding{rule: rule, lines: lines}); f != nil {
 		f.text = fmt.Sprintf(format, args...)
 	}
 }
 
-// ViolateOp is Violate, or with lack set Lack, for a rule about an operation.
-func (a *Audit) ViolateOp(rule checker.Rule, lack bool, op *history.Op, lines []Line, text string) {
-	if f := a.place(a.listFor(lack), rule, lines); f != nil {
+// LackOp is Lack for a rule about an operation.
+func (a *Audit) LackOp(rule checker.Rule, op *history.Op, lines []Line, text string) {
+	if f := a.place(a.lacks(), finding{rule: rule, lines: lines}); f != nil {
 		f.ops, f.text = []history.Op{*op}, text
 	}
 }
@@ -75,29 +88,28 @@ func (a *Audit) Broken() bool { return len(a.final) > 0 || slices.ContainsFunc(a
 
 func (a *Audit) sees(f finding) bool { return f.by == a || f.by == &a.common }
 
-func (a *Audit) listFor(lack bool) *[]finding {
-	if lack && !a.complete {
+func (a *Audit) lacks() *[]finding {
+	if !a.complete {
 		return &a.doubts
 	}
 	return &a.certain
 }
 
-// place makes room for a finding, unless its rule has an earlier one. Of two
-// findings about one step, a check's own goes first: it is the more specific.
-func (a *Audit) place(list *[]finding, rule checker.Rule, lines []Line) *finding {
-	if i := slices.IndexFunc(*list, func(f finding) bool { return f.rule == rule && f.by == a }); i >= 0 {
-		if !a.earlier(lines[0], (*list)[i].lines[0]) {
+// place puts a finding in its list and returns it, unless its rule has an earlier one.
+func (a *Audit) place(list *[]finding, f finding) *finding {
+	f.by = a
+	if i := slices.IndexFunc(*list, func(g finding) bool { return g.rule == f.rule && g.by == a }); i >= 0 {
+		if !a.before(&f, &(*list)[i]) {
 			return nil
 		}
 		*list = slices.Delete(*list, i, i+1)
 	}
-	i := slices.IndexFunc(*list, func(f finding) bool {
-		return a.earlier(lines[0], f.lines[0]) || lines[0] == f.lines[0] && f.by == &a.common && f.by != a
-	})
-	if i < 0 {
-		i = len(*list)
+	i := 0
+	for i < len(*list) && !a.before(&f, &(*list)[i]) {
+		i++
 	}
-	*list = slices.Insert(*list, i, finding{by: a, rule: rule, lines: slices.Clone(lines)})
+	f.lines = slices.Clone(f.lines)
+	*list = slices.Insert(*list, i, f)
 	return &(*list)[i]
 }
 
@@ -112,15 +124,33 @@ func (a *Audit) own(list []finding) []finding {
 	return found
 }
 
-// earlier orders steps by logical time within a tree, so that a cause comes
-// before its effects however the lines arrived, and by arrival across trees.
-func (l *Ledger) earlier(a, b Line) bool {
-	if a == 0 || b == 0 {
-		return a != 0
-	}
-	x, y := l.Record(a), l.Record(b)
-	if l.Node(x.Round).Tree != l.Node(y.Round).Tree || x.noRound || y.noRound {
+// before orders findings so that a cause comes before its effects, however the
+// lines arrived. Of two about one line, a check's own is the more specific.
+func (l *Ledger) before(f, g *finding) bool {
+	a, b := f.lines[0], g.lines[0]
+	switch order := l.compareSteps(a, b); {
+	case order != 0:
+		return order < 0
+	case f.harm != g.harm:
+		return g.harm
+	case a != b:
 		return a < b
 	}
-	return cmp.Or(l.Compare(x.Round, y.Round), cmp.Compare(x.Kind, y.Kind), cmp.Compare(a, b)) < 0
+	return f.by != &l.common && g.by == &l.common
+}
+
+// compareSteps goes by logical time within a tree, and by arrival across trees. An
+// apply or a restore comes last, since its round does not say when it happened.
+func (l *Ledger) compareSteps(a, b Line) int {
+	if a == 0 || b == 0 {
+		return cmp.Compare(b, a)
+	}
+	x, y := l.Record(a), l.Record(b)
+	if (x.Kind < Restore) != (y.Kind < Restore) {
+		return cmp.Compare(x.Kind, y.Kind)
+	}
+	if l.Node(x.Round).Tree != l.Node(y.Round).Tree || x.noRound || y.noRound {
+		return cmp.Compare(a, b)
+	}
+	return cmp.Or(l.Compare(x.Round, y.Round), cmp.Compare(x.Kind, y.Kind))
 }

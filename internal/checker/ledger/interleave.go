@@ -46,12 +46,6 @@ func (l *Ledger) checkOrder() {
 }
 
 func (l *Ledger) findGaps() {
-	// Voters who never spoke need a queue too.
-	for d := int32(1); d <= l.details.Last(); d++ {
-		for _, name := range l.details.At(d).voters {
-			l.Actor(name)
-		}
-	}
 	if l.interleave(nil).stuck() == 0 {
 		return
 	}
@@ -133,7 +127,7 @@ func (in *interleaving) stuck() Line {
 
 func (in *interleaving) reportMissing(line Line, n need) {
 	rule, step := in.l.explain(line, n)
-	if f := in.l.common.place(&in.l.gaps, rule, []Line{line}); f != nil {
+	if f := in.l.common.place(&in.l.gaps, finding{rule: rule, lines: []Line{line}}); f != nil {
 		f.text = fmt.Sprintf("%s. That rests on %s, which was never reported.", in.l.Did(line), step)
 	}
 }
@@ -170,7 +164,7 @@ func (in *interleaving) reportCycle() {
 		fmt.Fprintf(&text, "a chain of %d more such steps, which began after ", len(cycle)-cycleLinks)
 	}
 	rule, _ := l.explain(cycle[0].head, cycle[0].need)
-	if f := l.common.place(&l.gaps, rule, lines); f != nil {
+	if f := l.common.place(&l.gaps, finding{rule: rule, lines: lines}); f != nil {
 		f.text = text.String() + l.Did(cycle[0].head) + ". No order of the nodes' lines puts each step after what it rests on."
 	}
 }

@@ -60,11 +60,15 @@ type Ledger struct {
 	records Slab[Line, Record]
 	values  Slab[int32, string]
 	details Slab[int32, detail]
+	// recentDetails holds those that were last made for Voters alone.
+	recentDetails [4]int32
 	// counts holds the number of lines of each kind, and claims of those with Voters.
 	counts, claims [kinds]int
 
 	actors   []actor
 	actorIDs map[history.Node]Actor
+	// recentActors spares most lookups in actorIDs. It is by a name's last byte.
+	recentActors [16]Actor
 
 	trees    Slab[TreeID, Tree]
 	treeIDs  map[string]TreeID
@@ -78,6 +82,12 @@ type Ledger struct {
 
 	// reconfigs holds each actor's adds with a Config, by the root of their tree.
 	reconfigs PerActor[[]Line]
+	// configs holds each actor's first config, by the root of its tree.
+	configs PerActor[Line]
+	// underLater holds the commits that passed by quorumOfLaterConfig, and hearsay
+	// those that can pass only as repeats of these.
+	underLater map[ID][]Line
+	hearsay    []claim
 	// judgeQuorum is checkQuorum, bound once.
 	judgeQuorum Task
 	restated    []restatement
@@ -87,14 +97,6 @@ type Ledger struct {
 	report
 }
 
-type actor struct {
-	name      history.Node
-	byzantine bool
-	// configured says that the actor has reported the unnamed tree's Config.
-	configured bool
-	last       Line
-}
-
 // Tree is one instance of the protocol.
 type Tree struct {
 	Name string
@@ -102,7 +104,8 @@ type Tree struct {
 	// Decided is the lowest round that is both added and committed.
 	Decided ID
 
-	config Line
+	// config is the tree's own, and borrowed the unnamed tree's if a line went by it.
+	config, borrowed Line
 	// unconfigured holds the jobs that wait for config.
 	unconfigured jobID
 	// top is the top of the search tree over the added and committed rounds.
@@ -121,11 +124,14 @@ func New(opts Options) *Ledger {
 		treeIDs:  map[string]TreeID{},
 		index:    roundIndex{make([]roundSlot, 1<<firstIndexBits), 32 - firstIndexBits},
 	}
+	// Element 0 stands for none, and is read without having been pushed.
+	l.records.At(0)
+	l.nodes.At(0)
 	l.common.Ledger = l
 	l.judgeQuorum = l.checkQuorum
 	l.lastTree = l.newTree("")
 	for _, name := range opts.Byzantine {
-		l.actors[l.Actor(name)].byzantine = true
+		l.actors[l.actor(name)].byzantine = true
 	}
 	return l
 }
@@ -148,6 +154,7 @@ func (l *Ledger) Take(e *history.Event) (Line, *Record) {
 		l.commit(line, r)
 		l.claim(line, r)
 	case Elect:
+		l.actors[r.Actor].leads = r.Round
 		l.claim(line, r)
 	case Configure:
 		l.configure(line, r)
@@ -155,22 +162,11 @@ func (l *Ledger) Take(e *history.Event) (Line, *Record) {
 	return line, r
 }
 
-// Actor returns the actor with this name.
-func (l *Ledger) Actor(name history.Node) Actor {
-	a, ok := l.actorIDs[name]
-	if !ok {
-		a = Actor(len(l.actors))
-		l.actors = append(l.actors, actor{name: name})
-		l.actorIDs[name] = a
-	}
-	return a
-}
-
 // Tree returns a tree.
-func (l *Ledger) Tree(t TreeID) *Tree { return l.trees.At(t) }
+func (l *Ledger) Tree(t TreeID) *Tree { return l.trees.known(t) }
 
 // TreeOf returns the tree that holds a round.
-func (l *Ledger) TreeOf(id ID) *Tree { return l.trees.At(l.Node(id).Tree) }
+func (l *Ledger) TreeOf(id ID) *Tree { return l.trees.known(l.Node(id).Tree) }
 
 func (l *Ledger) treeNamed(name string) TreeID {
 	if l.Tree(l.lastTree).Name != name {

@@ -134,8 +134,8 @@ func (l *Ledger) needVoters(list []need, line Line, n need) []need {
 	if l.counts[n.kind] == 0 {
 		return list
 	}
-	for _, name := range l.Voters(line) {
-		if n.voter = l.Actor(name); !l.actors[n.voter].byzantine {
+	for _, n.voter = range l.VoterIDs(line) {
+		if !l.actors[n.voter].byzantine {
 			list = append(list, n)
 		}
 	}

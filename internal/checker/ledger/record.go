@@ -71,15 +71,12 @@ type Record struct {
 	For     Actor
 	Kind    Kind
 	noRound bool
-}
-
-type detail struct {
-	voters []history.Node
-	config *history.Config
+	// byLeader says that the actor's last elect before this line won its epoch.
+	byLeader bool
 }
 
 func (l *Ledger) record(e *history.Event) (Line, *Record) {
-	who := l.Actor(e.Node)
+	who := l.actor(e.Node)
 	if l.actors[who].byzantine || e.Op == history.Timeout {
 		return 0, nil
 	}
@@ -96,7 +93,7 @@ func (l *Ledger) record(e *history.Event) (Line, *Record) {
 		r.Parent = l.intern(tree, e.Parent)
 	}
 	if e.For != "" {
-		r.For = l.Actor(e.For)
+		r.For = l.actor(e.For)
 	}
 	if e.Value != "" {
 		n := l.Node(r.Round)
@@ -108,12 +105,11 @@ func (l *Ledger) record(e *history.Event) (Line, *Record) {
 		r.value = n.lastValue
 	}
 	if e.Voters != nil || e.Config != nil {
-		var d *detail
-		r.detail, d = l.details.Push()
-		*d = detail{e.Voters, e.Config}
+		r.detail = l.detailOf(e)
 	}
 	a := &l.actors[who]
 	l.Record(a.last).next, a.last = line, line
+	r.byLeader = a.leads == l.Node(r.Round).Epoch
 	l.counts[kind]++
 	return line, r
 }
@@ -139,7 +135,7 @@ func (l *Ledger) validate(e *history.Event, kind Kind) error {
 }
 
 // Record returns a line's record. Line 0 has an empty one.
-func (l *Ledger) Record(line Line) *Record { return l.records.At(line) }
+func (l *Ledger) Record(line Line) *Record { return l.records.known(line) }
 
 // Lines returns the last line so far.
 func (l *Ledger) Lines() Line { return l.records.Last() }
@@ -163,9 +159,6 @@ func (l *Ledger) Config(line Line) *history.Config { return l.details.At(l.Recor
 
 // Who returns the name of the actor that reported a line.
 func (l *Ledger) Who(line Line) history.Node { return l.ActorName(l.Record(line).Actor) }
-
-// ActorName returns an actor's name.
-func (l *Ledger) ActorName(a Actor) history.Node { return l.actors[a].name }
 
 // Name names a round in an explanation.
 func (l *Ledger) Name(id ID) string {

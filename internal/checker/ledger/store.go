@@ -2,7 +2,7 @@ package ledger
 
 import "github.com/adochaos/adochaos/internal/history"
 
-const slabChunk = 256
+const slabChunk = 128
 
 // Slab is an array that grows on demand and never moves, so that a long trace
 // is not copied as it grows and pointers into it stay good.
@@ -18,6 +18,9 @@ func (s *Slab[I, T]) At(i I) *T {
 	}
 	return &s.chunks[uint32(i)/slabChunk][uint32(i)%slabChunk]
 }
+
+// known is At for an element that is known to exist.
+func (s *Slab[I, T]) known(i I) *T { return &s.chunks[uint32(i)/slabChunk][uint32(i)%slabChunk] }
 
 // Push returns a fresh element and its index. Indexes start at 1, so that 0 can
 // stand for none.
@@ -57,6 +60,9 @@ func (p *PerActor[T]) Find(a Actor, id ID) *T {
 
 // At returns the pair's T, which starts as the zero value.
 func (p *PerActor[T]) At(a Actor, id ID) *T {
+	if int(a) < len(p.recent) && p.recent[a].id == id && id != 0 {
+		return p.recent[a].value
+	}
 	value := p.Find(a, id)
 	if value == nil {
 		if p.index == nil {

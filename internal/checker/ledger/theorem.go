@@ -122,7 +122,7 @@ func (l *Ledger) commit(line Line, r *Record) {
 
 func (l *Ledger) fork(over, skipped ID) {
 	o, s := l.Node(over), l.Node(skipped)
-	l.common.Violate(Fork, []Line{o.Add, s.Add, s.Commit},
+	l.common.Harm(Fork, []Line{o.Add, s.Add, s.Commit},
 		"%s committed %s, yet %s proposed the higher %s on top of %s, which leaves it out. "+
 			"Whatever follows a committed round must build on it, or a decision can be undone.",
 		l.Who(s.Commit), l.Name(skipped), l.Who(o.Add), l.Name(over), l.Name(o.Parent))

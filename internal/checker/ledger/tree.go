@@ -36,7 +36,7 @@ type Node struct {
 }
 
 // Node returns a round's node. ID 0 has an empty one, whose round sorts first.
-func (l *Ledger) Node(id ID) *Node { return l.nodes.At(id) }
+func (l *Ledger) Node(id ID) *Node { return l.nodes.known(id) }
 
 // Last returns the highest ID in use.
 func (l *Ledger) Last() ID { return l.nodes.Last() }
@@ -45,7 +45,7 @@ func (l *Ledger) Last() ID { return l.nodes.Last() }
 func (l *Ledger) Compare(a, b ID) int { return l.Node(a).Round.Compare(l.Node(b).Round) }
 
 // Below reports whether a's round is lower than b's.
-func (l *Ledger) Below(a, b ID) bool { return l.Compare(a, b) < 0 }
+func (l *Ledger) Below(a, b ID) bool { return a != b && l.Node(a).Round.Less(&l.Node(b).Round) }
 
 // Task judges a line, given another that was set aside with it.
 type Task func(line, with Line)
@@ -73,7 +73,7 @@ func (l *Ledger) schedule(n *Node, j job) {
 	case !j.wantsConfig:
 		j.task(j.line, j.with)
 	default:
-		if config := l.configAt(n, l.Record(j.line).Actor); config != 0 {
+		if config := l.configFor(j.line, n); config != 0 {
 			j.task(j.line, config)
 		} else {
 			l.enqueue(&l.Tree(n.Tree).unconfigured, j)

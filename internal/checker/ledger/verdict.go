@@ -66,6 +66,7 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	a.complete, a.doubts, a.warnings = complete && a.rejected == 0, nil, nil
 	last()
 	a.inheritConfigs()
+	a.checkHearsay()
 	a.checkRestated()
 	a.checkOrder()
 	if a.claims[Commit] > 0 && a.counts[Vote] == 0 {

@@ -73,7 +73,6 @@ func (c *clients) op(op *history.Op) {
 		cmd := c.command(op.Command)
 		cmd.open--
 		cmd.failed = c.keep(op)
-		c.checkFailed(cmd)
 	}
 }
 
@@ -84,17 +83,15 @@ func (c *clients) onTrunk(id ledger.ID) {
 		}
 		if cmd := c.command(text); cmd.round == 0 {
 			cmd.round = id
-			c.checkFailed(cmd)
 		}
 	}
 }
 
-func (c *clients) checkFailed(cmd *command) {
-	if cmd.round == 0 || cmd.failed == 0 || cmd.open > 0 {
-		return
-	}
+// reportFailed is for the end of the history: until then a client may still turn
+// out to have sent the same command again.
+func (c *clients) reportFailed(cmd *command) {
 	n, op := c.l.Node(cmd.round), c.ops.At(cmd.failed)
-	c.l.ViolateOp(FailedButDecided, false, op, []ledger.Line{n.Trunk, n.Add}, fmt.Sprintf(
+	c.l.LackOp(FailedButDecided, op, []ledger.Line{n.Trunk, n.Add}, fmt.Sprintf(
 		"Process %d was told that its %s %q had failed and had no effect, yet the command is in %s, which became final when %s.",
 		op.Process, op.F, cmd.text, c.l.Name(cmd.round), c.l.Did(n.Trunk)))
 }
@@ -107,6 +104,8 @@ func (c *clients) conclude() {
 			n := c.l.Node(cmd.round)
 			c.l.Lack(ValueFromNowhere, []ledger.Line{n.Add, n.Trunk}, "%s with the command %q, which no client sent, and it became final when %s.",
 				c.l.Did(n.Add), cmd.text, c.l.Did(n.Trunk))
+		case cmd.round != 0 && cmd.failed != 0 && cmd.open <= 0:
+			c.reportFailed(cmd)
 		case cmd.round == 0 && cmd.acked != 0:
 			if op := c.ops.At(cmd.acked); lost == nil || op.Index < lost.Index {
 				lost = op
@@ -125,11 +124,11 @@ func (c *clients) reportLost(op *history.Op) {
 		add := l.Node(id).Add
 		for held := range strings.SplitSeq(l.Value(add), history.BatchSeparator) {
 			if held == op.Command {
-				l.ViolateOp(LostWrite, true, op, []ledger.Line{0, add},
+				l.LackOp(LostWrite, op, []ledger.Line{0, add},
 					text+fmt.Sprintf("neither %s, in which %s proposed it, nor any round built on that was committed.", l.Name(id), l.Who(add)))
 				return
 			}
 		}
 	}
-	l.ViolateOp(LostWrite, true, op, []ledger.Line{0}, text+"no node proposed that command.")
+	l.LackOp(LostWrite, op, []ledger.Line{0}, text+"no node proposed that command.")
 }

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
 	"github.com/adochaos/adochaos/internal/history"
@@ -16,18 +17,18 @@ func TestClients(t *testing.T) {
 	x := history.Op{Command: "x", Type: ok}
 	y := history.Op{Command: "y", Type: info}
 	for _, c := range []struct {
-		name    string
-		ends    []history.Op
-		rule    checker.Rule
-		certain bool
+		name string
+		ends []history.Op
+		rule checker.Rule
 	}{
-		{"all is accounted for", []history.Op{x, y, {Command: "z", Type: fail}, {Command: "r", Type: ok, ReadOnly: true}}, "", false},
-		{"a mismatch is replicated", []history.Op{x, {Command: "y", Type: fail, Error: "mismatch"}}, "", false},
-		{"a failed read may be", []history.Op{x, {Command: "y", Type: fail, ReadOnly: true}}, "", false},
-		{"nobody sent y", []history.Op{x}, qtree.ValueFromNowhere, false},
-		{"acknowledged on a dead branch", []history.Op{x, y, {Command: "z", Type: ok}}, qtree.LostWrite, false},
-		{"acknowledged and never proposed", []history.Op{x, y, {Command: "w", Type: ok}}, qtree.LostWrite, false},
-		{"failed and decided", []history.Op{x, {Command: "y", Type: fail, Error: "not leader"}}, qtree.FailedButDecided, true},
+		{"all is accounted for", []history.Op{x, y, {Command: "z", Type: fail}, {Command: "r", Type: ok, ReadOnly: true}}, ""},
+		{"a mismatch is replicated", []history.Op{x, {Command: "y", Type: fail, Error: "mismatch"}}, ""},
+		{"a failed read may be", []history.Op{x, {Command: "y", Type: fail, ReadOnly: true}}, ""},
+		{"nobody sent y", []history.Op{x}, qtree.ValueFromNowhere},
+		{"acknowledged on a dead branch", []history.Op{x, y, {Command: "z", Type: ok}}, qtree.LostWrite},
+		{"acknowledged and never proposed", []history.Op{x, y, {Command: "w", Type: ok}}, qtree.LostWrite},
+		{"failed and decided", []history.Op{x, {Command: "y", Type: fail, Error: "not leader"}}, qtree.FailedButDecided},
+		{"failed, and sent again", []history.Op{x, {Command: "y", Type: fail, Error: "not leader"}, {Command: "y", Type: ok}}, ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			for seed := range uint64(20) {
@@ -39,10 +40,10 @@ func TestClients(t *testing.T) {
 					check.Op(&end)
 				}
 				tracetest.Feed(check, mixed[split:])
-				if check.Broken() != c.certain {
-					t.Errorf("order %d: broken = %v", seed, check.Broken())
+				if check.Broken() {
+					t.Errorf("order %d: broken before the history has ended", seed)
 				}
-				if got := check.Result(false); (got.Verdict == checker.Invalid) != c.certain {
+				if got := check.Result(false); got.Verdict == checker.Invalid || (got.Rule == ledger.CutShort) != (c.rule != "") {
 					t.Errorf("order %d, cut short: got %+v", seed, got)
 				}
 				if got := check.Result(true); got.Rule != c.rule || got.Verdict == checker.Unknown {

@@ -53,6 +53,10 @@ func TestSingleDecree(t *testing.T) {
 		},
 		{Name: "a slot's quorum", Script: "a config 0 members=a,b,c | a add 1 tree=1 | a commit 1 tree=1 voters=a", Rule: ledger.NotAQuorum, Certain: true},
 		{Name: "a slot's own config", Script: "a config 0 members=a,b,c | a config 0 tree=1 members=a | a add 1 tree=1 | a commit 1 tree=1 voters=a"},
+		{
+			Name: "that the committer did not go by", Rule: ledger.ConfigsDiffer, Certain: true,
+			Script: "a config 0 members=a,b,c | b config 0 tree=1 members=b | a add 1 tree=1 | a commit 1 tree=1 voters=a,b",
+		},
 		{Name: "a vote is for one ballot", Script: "a add 1.1 | a add 1.2 | a vote 1.2 | a commit 1.1 voters=a", Rule: ledger.VoteNotGiven},
 		{Name: "add without promises", Script: "a promise 1 | a add 1 voters=a,b", Rule: ledger.PromiseNotGiven},
 		{Name: "slots", Script: slots + "b apply - tree=1 value=x | b,b apply 1 tree=2 value=y | c restore - tree=1 | c apply - tree=2 value=y | c restore 0 | c apply - tree=1 value=x"},
@@ -69,7 +73,7 @@ func TestSMR(t *testing.T) {
 		two   = start + "a add 1.2 parent=1.1 value=x | a add 1.3 parent=1.2 value=y | "
 		three = two + "a,b vote 1.3 | a commit 1.2 voters=a,b | a commit 1.3 voters=a,b | "
 		grow  = "a add 1.3 parent=1.2 value=config members=a,b | "
-		four  = "a config 0 members=a,b,c,d | a add 1.2 parent=0 | "
+		four  = "a config 0 members=a,b,c,d | a elect 1 parent=0 | a add 1.2 parent=0 | "
 	)
 	tracetest.Run(t, fresh(qtree.SMR), []tracetest.Case{
 		{Name: "Figure 8 (d)", Script: tracetest.RaftFigure8 + tracetest.RaftFigure8d},
@@ -94,6 +98,8 @@ func TestSMR(t *testing.T) {
 		{Name: "configs differ", Script: start + "c config 0 members=a,b", Rule: ledger.ConfigsDiffer, Certain: true},
 		{Name: "a config rules its own commit", Script: start + "a add 1.2 parent=1.1 members=a,b,c,d | a,b vote 1.2 | a commit 1.2 voters=a,b", Rule: ledger.NotAQuorum, Certain: true},
 		{Name: "commit under a later config", Script: four + grow + "a commit 1.2 voters=a,b"},
+		{Name: "and repeated by another node", Script: four + grow + "a,c commit 1.2 voters=a,b"},
+		{Name: "but not with other voters", Script: four + grow + "a commit 1.2 voters=a,b | c commit 1.2 voters=a,c", Rule: ledger.NotAQuorum},
 		{Name: "that was not yet added", Script: four + "a commit 1.2 voters=a,b | " + grow, Rule: ledger.NotAQuorum, Certain: true},
 		{Name: "or is another epoch's", Script: four + "a add 2.3 parent=1.2 members=a,b | a commit 1.2 voters=a,b", Rule: ledger.NotAQuorum, Certain: true},
 		{Name: "restart, snapshot and repeat", Script: three + "c apply 1.1 value=noop | c restore 0 | c,c apply 1.1 value=noop | c restore 1.2 | c apply 1.3 value=y"},

@@ -66,11 +66,11 @@ func MayFollow(old, next *history.Config) bool {
 	case history.Joint:
 		switch {
 		case len(old.Next) == 0:
-			return sameSet(old.Voters, next.Voters)
+			return SameSet(old.Voters, next.Voters)
 		case len(next.Next) == 0:
-			return sameSet(old.Next, next.Voters)
+			return SameSet(old.Next, next.Voters)
 		}
-		return sameSet(old.Voters, next.Voters) && sameSet(old.Next, next.Next)
+		return SameSet(old.Voters, next.Voters) && SameSet(old.Next, next.Next)
 	case history.PrimaryBackup:
 		return old.Primary == next.Primary
 	case history.DynamicQuorum:
@@ -85,7 +85,7 @@ func Same(a, b *history.Config) bool {
 		return a == b
 	}
 	return a.Scheme == b.Scheme && a.Primary == b.Primary && a.Quorum == b.Quorum &&
-		sameSet(a.Voters, b.Voters) && sameSet(a.Next, b.Next) && sameSet(a.Learners, b.Learners)
+		SameSet(a.Voters, b.Voters) && SameSet(a.Next, b.Next) && SameSet(a.Learners, b.Learners)
 }
 
 // Describe says in a phrase what a quorum of c is.
@@ -136,7 +136,8 @@ func nest(a, b []history.Node) (larger, smaller int, nested bool) {
 	return max(sizeA, sizeB), min(sizeA, sizeB), shared == min(sizeA, sizeB)
 }
 
-func sameSet(a, b []history.Node) bool {
+// SameSet reports whether a and b hold the same nodes.
+func SameSet(a, b []history.Node) bool {
 	larger, smaller, nested := nest(a, b)
 	return nested && larger == smaller
 }

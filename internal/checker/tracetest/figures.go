@@ -43,6 +43,31 @@ const ADOFigure51 = `
 	a add 3.3 parent=1.2 value=x | a,c vote 3.3 | a commit 3.3 voters=a,c
 `
 
+// ADOFigure52 is Figure 5.2 of the same: a commits M1 but not M2, fails to remove
+// b, and is preempted by b.
+const ADOFigure52 = `
+	a,b,c config 0 members=a,b,c
+	a,b,c promise 1 for=a | a elect 1 parent=0 voters=a,b,c
+	a add 1.1 parent=0 value=M1 | a add 1.2 parent=1.1 value=M2
+	a,b,c vote 1.1 | a commit 1.1 voters=a,b,c
+	a add 1.3 parent=1.2 value=config members=a,c | a vote 1.3
+	b,c promise 2 for=b | b elect 2 parent=1.1 voters=b,c
+	b add 2.2 parent=1.1 value=M3
+`
+
+// WithoutR2 is what section 5.4.2 of the same warns of. The membership changes
+// twice in one commit, so {a, b} is a quorum of the new one while {c, d, e} is
+// one of the old.
+const WithoutR2 = `
+	a,b,c,d,e config 0 members=a,b,c,d,e
+	a,b,c promise 1 for=a | a elect 1 parent=0 voters=a,b,c
+	a add 1.1 parent=0 value=noop | a,b,c,d,e vote 1.1 | a commit 1.1 voters=a,b,c
+	a add 1.2 parent=1.1 value=config members=a,b,c,d
+	a add 1.3 parent=1.2 value=config members=a,b,c | a,b vote 1.3 | a commit 1.3 voters=a,b
+	c,d,e promise 2 for=e | e elect 2 parent=1.1 voters=c,d,e
+	e add 2.2 parent=1.1 value=noop | c,d,e vote 2.2 | e commit 2.2 voters=c,d,e
+`
+
 // Start is three nodes, of which a leads epoch 1 and has committed 1.1.
 const Start = `
 	a,b,c config 0 members=a,b,c | a,b,c restore 0

@@ -1,5 +1,5 @@
 // Package tracetest makes traces for the tests and benchmarks of the inside
-// checks: from short scripts, and from a model of a healthy cluster.
+// checks: from short scripts, and from a small model of a cluster.
 package tracetest
 
 import (
