@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/ado"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
@@ -24,6 +25,8 @@ const (
 type Inside struct {
 	// Trees is the result of the qtree checker's Trees.
 	Trees []qtree.Tree
+	// Caches is the result of the ado checker's Trees.
+	Caches []ado.Tree
 	// Porcupine is the page that linearizable.Visualize wrote for a bad key.
 	Porcupine []byte
 }
@@ -50,8 +53,16 @@ func newBlame(problems []results.Finding) blame {
 
 func forests(in Inside, problems []results.Finding, near focus) []forest {
 	var all []forest
+	blamed := newBlame(problems)
 	if len(in.Trees) > 0 {
-		all = append(all, quorumForest(in.Trees, newBlame(problems), near))
+		all = append(all, quorumForest(in.Trees, blamed, near))
+	}
+	if len(in.Caches) > 0 {
+		all = append(all, cacheForest(in.Caches, blamed, near))
+	}
+	// The first problem's own picture goes under its explanation.
+	if len(problems) > 0 && problems[0].Check == checker.ADO {
+		slices.Reverse(all)
 	}
 	return all
 }
