@@ -41,8 +41,23 @@ func (c *Containers) Close() error {
 	return c.engine.Close()
 }
 
-// Settle decides the backend of a plan that compiles, and notes what the engine lacks.
-func (c *Containers) Settle(ctx context.Context, p *Plan) error {
+// Prepare decides a plan's backend, notes in it what the engine lacks, and compiles it.
+// A mistake in the plan is found before Docker is asked anything.
+func (c *Containers) Prepare(ctx context.Context, p *Plan) (*Recipe, error) {
+	if _, err := p.Compile(); err != nil {
+		return nil, err
+	}
+	if err := c.settle(ctx, p); err != nil {
+		return nil, err
+	}
+	return p.Compile()
+}
+
+func (c *Containers) settle(ctx context.Context, p *Plan) error {
+	if p.Backend != Docker && p.Backend != Sim && p.needsSimulator() {
+		p.Backend = Sim
+		c.Notice("Using the simulator, because an option is set that only it has.")
+	}
 	if p.Backend == Sim {
 		return nil
 	}

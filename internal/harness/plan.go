@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/clusters/sim"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/spelling"
@@ -23,6 +24,10 @@ type Plan struct {
 	Explore bool `json:"explore,omitempty"`
 	// Lacking lists the nemeses that this machine cannot bring on, and "all" leaves out.
 	Lacking []nemesis.Name `json:"lacking,omitempty"`
+}
+
+func (p *Plan) needsSimulator() bool {
+	return slices.ContainsFunc(sim.Settings(), func(o settings.Option) bool { return p.Settings[o.Name] != "" })
 }
 
 // Field names a part of a Plan, as the command line and test files do.

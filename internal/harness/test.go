@@ -7,6 +7,7 @@
 package harness
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -14,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/clusters/sim"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/results"
@@ -64,6 +66,18 @@ func (t *Test) Clone() *Test {
 	c.Settings, c.Checks, c.Nemeses = maps.Clone(t.Settings), slices.Clone(t.Checks), slices.Clone(t.Nemeses)
 	c.Schedule, c.Script = t.Schedule.Clone(), slices.Clone(t.Script)
 	return &c
+}
+
+// On returns the plan of running t on another backend or, if that is empty, on its own.
+func (t *Test) On(backend Backend) Plan {
+	p := Plan{Test: *t.Clone()}
+	if p.Backend = cmp.Or(backend, t.Backend); p.Backend != Sim {
+		p.Steady = false
+		for _, o := range sim.Settings() {
+			delete(p.Settings, o.Name)
+		}
+	}
+	return p
 }
 
 func (t *Test) spec() node.Spec {

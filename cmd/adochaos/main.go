@@ -1,0 +1,95 @@
+// Command adochaos tests replicated systems under faults. It starts a cluster in
+// containers or in a simulator, drives it with clients, breaks it, and checks both
+// what the clients saw and the quorums that formed.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/adochaos/adochaos/internal/images"
+	"github.com/adochaos/adochaos/internal/loop"
+	"github.com/adochaos/adochaos/internal/spelling"
+	"github.com/adochaos/adochaos/internal/systems"
+)
+
+func main() {
+	images.Dispatch(systems.Build)
+	os.Exit(execute(os.Args[1:]))
+}
+
+func commands(c *console) []*cobra.Command {
+	return []*cobra.Command{
+		runCommand(c),
+		checkCommand(c),
+		replayCommand(c),
+		listCommand(c),
+		versionCommand(c),
+	}
+}
+
+// execute returns the exit code.
+func execute(args []string) (code int) {
+	c := newConsole()
+	defer func() {
+		// Left alone, a panic would exit with the code of an unknown verdict.
+		if p := recover(); p != nil {
+			code = c.fail(fmt.Errorf("internal error: %w", loop.NewPanic(p)))
+		}
+	}()
+	ctx, stop := interruptible(c)
+	defer stop()
+
+	root := &cobra.Command{
+		Use: "adochaos", Short: "Test replicated systems under faults",
+		Long: "adochaos starts a cluster, drives it with clients, breaks it, and checks what happened.\n" +
+			"Try: adochaos run\n\n" +
+			"Exit codes: 0 valid, 1 invalid, 2 unknown, 254 bad arguments or input, 255 internal error.",
+		SilenceErrors: true, SilenceUsage: true, Args: cobra.ArbitraryArgs,
+		RunE: func(root *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return root.Help()
+			}
+			return badInput(spelling.Unknown("command", args[0], commandNames(root)))
+		},
+	}
+	root.AddCommand(commands(c)...)
+	root.SetArgs(args)
+	root.SetFlagErrorFunc(flagError)
+	if err := root.ExecuteContext(ctx); err != nil {
+		return c.fail(err)
+	}
+	return c.code
+}
+
+func commandNames(root *cobra.Command) []string {
+	var names []string
+	for _, sub := range root.Commands() {
+		if !sub.Hidden {
+			names = append(names, sub.Name())
+		}
+	}
+	return names
+}
+
+// interruptible returns a context that the first Ctrl-C ends. The second ends the process.
+func interruptible(c *console) (context.Context, func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	go func() {
+		select {
+		case <-signals:
+			signal.Stop(signals)
+			c.notice("Interrupted: keeping what there is and cleaning up. Interrupt again to quit at once.")
+			cancel()
+		case <-ctx.Done():
+		}
+	}()
+	return ctx, cancel
+}
