@@ -85,10 +85,16 @@ func (e *Engine) ProbePacketFaults(ctx context.Context, nodeBinary string, progr
 	}
 	r := e.newRun(image)
 	defer func() { err = errors.Join(err, e.sweep(context.WithoutCancel(ctx), r.name)) }()
+	return r.probe(ctx, netip.Addr{})
+}
+
+// probe starts an agent for a moment, with no network if addr is zero. The
+// caller sweeps it away.
+func (r *run) probe(ctx context.Context, addr netip.Addr) (lacks string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	name, ignore := r.name+"-probe", func([]byte) {}
-	if err := r.createAgent(ctx, name, netip.Addr{}); err != nil {
+	if err := r.createAgent(ctx, name, addr); err != nil {
 		return "", err
 	}
 	a, err := r.startAgent(ctx, ctx, name, control.Enclosure{}, listener{stdout: ignore, stderr: ignore, ended: func(ending) {}})

@@ -53,8 +53,8 @@ type Cluster struct {
 // NewCluster returns a cluster with no nodes, after it has removed the leftovers
 // of dead runs. The context bounds this call only.
 func (e *Engine) NewCluster(ctx context.Context, opts Options) (*Cluster, error) {
-	if err := requireLocal(e.api.DaemonHost()); err != nil {
-		return nil, fmt.Errorf("%w: %w", clusters.ErrBackend, err)
+	if bar := remoteness(e.api.DaemonHost()); bar != nil {
+		return nil, fmt.Errorf("%w: %w", clusters.ErrBackend, bar)
 	}
 	if opts.Progress == nil {
 		opts.Progress = func(string) {}

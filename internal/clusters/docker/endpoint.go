@@ -39,7 +39,7 @@ func findEndpoint() (opts []client.Opt, origin string, err error) {
 	}
 	origin = fmt.Sprintf("the context %q", name)
 	if opts, err = contextEndpoint(filepath.Join(dir, "contexts"), name); err != nil {
-		return nil, "", fmt.Errorf(`cannot use %s (see "docker context ls"): %w`, origin, err)
+		return nil, "", fmt.Errorf("cannot use %s: %w", origin, err)
 	}
 	return opts, origin, nil
 }
@@ -89,13 +89,13 @@ func readJSON[T any](path string, into *T) error {
 	return nil
 }
 
-// requireLocal fails for an engine whose 127.0.0.1 is plainly not ours.
-func requireLocal(host string) error {
+// remoteness bars an engine whose 127.0.0.1 is plainly not ours.
+func remoteness(host string) *obstacle {
 	u, err := url.Parse(host)
 	if err == nil && u.Scheme == "tcp" && u.Hostname() != "localhost" {
 		if addr, _ := netip.ParseAddr(u.Hostname()); !addr.IsLoopback() {
-			return fmt.Errorf("the Docker engine at %s is on another machine, and nodes publish their ports "+
-				"on its 127.0.0.1 only: run adochaos there", host)
+			cause := fmt.Errorf("the Docker engine at %s is on another machine, and nodes publish their ports on its 127.0.0.1 only", host)
+			return &obstacle{NetworkTopic, cause, "run adochaos there"}
 		}
 	}
 	return nil

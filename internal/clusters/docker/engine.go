@@ -42,57 +42,81 @@ type Engine struct {
 	packed map[string]string
 }
 
+// obstacle is why an engine cannot be used.
+type obstacle struct {
+	topic  Topic
+	cause  error
+	advice string
+}
+
+func (o *obstacle) Error() string { return fmt.Sprintf("%v (%s)", o.cause, o.advice) }
+func (o *obstacle) Unwrap() error { return o.cause }
+
 // Connect finds the engine as the docker command does, and checks that it
 // answers and runs Linux containers.
 func Connect(ctx context.Context) (*Engine, error) {
-	opts, origin, err := findEndpoint()
-	if err != nil {
-		return nil, err
-	}
-	api, err := client.NewClientWithOpts(append(opts, client.WithAPIVersionNegotiation())...)
-	if err != nil {
-		return nil, fmt.Errorf("cannot use the Docker engine named by %s: %w", origin, err)
-	}
-	e := &Engine{api: api, packed: map[string]string{}}
-	if err := e.greet(ctx); err != nil {
-		api.Close()
-		return nil, fmt.Errorf("the Docker engine at %s (from %s) %w", api.DaemonHost(), origin, err)
+	e, bar := connect(ctx)
+	if bar != nil {
+		return nil, bar
 	}
 	return e, nil
 }
 
-func (e *Engine) greet(ctx context.Context) error {
+func connect(ctx context.Context) (*Engine, *obstacle) {
+	opts, origin, err := findEndpoint()
+	if err != nil {
+		return nil, &obstacle{EngineTopic, err, `see "docker context ls", or set DOCKER_HOST`}
+	}
+	api, err := client.NewClientWithOpts(append(opts, client.WithAPIVersionNegotiation())...)
+	if err != nil {
+		return nil, &obstacle{EngineTopic, fmt.Errorf("cannot use the Docker engine named by %s: %w", origin, err), "correct " + origin}
+	}
+	e := &Engine{api: api, packed: map[string]string{}}
+	if bar := e.greet(ctx); bar != nil {
+		api.Close()
+		bar.cause = fmt.Errorf("the Docker engine at %s (from %s) %w", api.DaemonHost(), origin, bar.cause)
+		return nil, bar
+	}
+	return e, nil
+}
+
+func (e *Engine) greet(ctx context.Context) *obstacle {
 	if strings.HasPrefix(e.api.DaemonHost(), "ssh:") {
-		return errors.New("is behind ssh, which is not supported: run adochaos on that machine")
+		return &obstacle{EngineTopic, errors.New("is behind ssh, which is not supported"), "run adochaos on that machine"}
 	}
 	quick, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	ping, err := e.api.Ping(quick)
 	switch {
 	case err != nil && ctx.Err() == nil && quick.Err() != nil:
-		return fmt.Errorf("did not answer within %v", connectTimeout)
+		return &obstacle{EngineTopic, fmt.Errorf("did not answer within %v", connectTimeout), "restart Docker"}
 	case err != nil && strings.Contains(err.Error(), "permission denied"):
-		return fmt.Errorf("may not be used by this user: join the docker group, or use rootless Docker: %w", err)
+		return &obstacle{EngineTopic, errors.New("may not be used by this user"), "join the docker group, or use rootless Docker"}
+	case client.IsErrConnectionFailed(err) && strings.HasSuffix(err.Error(), "running?"):
+		return &obstacle{EngineTopic, errors.New("does not answer"), "install or start Docker"}
 	case err != nil:
-		return fmt.Errorf("does not answer: %w", err)
+		return &obstacle{EngineTopic, fmt.Errorf("does not answer: %w", err), "install or start Docker"}
 	case ping.APIVersion == "":
-		return errors.New("answers, but not as Docker does")
+		return &obstacle{EngineTopic, errors.New("answers, but not as Docker does"), "correct the address"}
 	case versions.LessThan(ping.APIVersion, oldestAPI):
-		return fmt.Errorf("speaks API %s: upgrade to Engine 20.10 (API %s) or later", ping.APIVersion, oldestAPI)
+		return &obstacle{APITopic, fmt.Errorf("speaks API %s", ping.APIVersion), "upgrade to Engine 20.10 or later, for API " + oldestAPI}
 	}
 	e.api.NegotiateAPIVersionPing(ping)
 	slow, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	server, err := e.api.ServerVersion(slow)
 	if err != nil {
-		return fmt.Errorf("does not tell its version: %w", err)
+		return &obstacle{APITopic, fmt.Errorf("does not tell its version: %w", err), "unset DOCKER_API_VERSION, or restart Docker"}
 	}
 	if server.Os != "linux" {
-		return fmt.Errorf("runs %s containers: switch it to Linux containers", server.Os)
+		return &obstacle{PlatformTopic, fmt.Errorf("runs %s containers", server.Os), "switch it to Linux containers"}
 	}
 	e.version, e.arch = server.Version, server.Arch
 	return nil
 }
+
+// API returns the engine's client, for tests that look at it from outside.
+func (e *Engine) API() *client.Client { return e.api }
 
 // String describes the engine in a few words.
 func (e *Engine) String() string {
@@ -103,6 +127,8 @@ func (e *Engine) String() string {
 func (e *Engine) Close() error { return e.api.Close() }
 
 func (e *Engine) info(ctx context.Context) (system.Info, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
 	info, err := e.api.Info(ctx)
 	return info, failure("ask the engine about itself", err)
 }

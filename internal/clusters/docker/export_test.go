@@ -4,14 +4,10 @@ import (
 	"context"
 	"net/netip"
 
-	"github.com/docker/docker/client"
-
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
 // What the tests need to look at a cluster, and to disturb it, from outside.
-
-func (e *Engine) API() *client.Client { return e.api }
 
 func (c *Cluster) Addr(id node.ID) netip.Addr { return c.plan.Addr(id) }
 

@@ -22,6 +22,11 @@ const exitKilled = 128 + 9
 // errEnded says that a process ended before it answered. Its listener has heard why.
 var errEnded = errors.New("the process has ended")
 
+// refusal is a running process's reason for not carrying out a command.
+type refusal string
+
+func (r refusal) Error() string { return string(r) }
+
 // process is one start of one container, attached from before its first byte of
 // output until after its last. That is why no line is missed or read twice.
 type process struct {
@@ -144,7 +149,7 @@ func (p *process) ask(ctx context.Context, c control.Command) (control.Status, e
 				continue
 			}
 			if status.Error != "" {
-				return status, failure("command "+p.name, errors.New(status.Error))
+				return status, failure("command "+p.name, refusal(status.Error))
 			}
 			return status, nil
 		case <-p.ended:

@@ -232,3 +232,12 @@ func (r *rig) awaitLog(text string) {
 		return slices.ContainsFunc(r.logs, func(line string) bool { return strings.Contains(line, text) })
 	})
 }
+
+func expectError(t testing.TB, err error, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if err == nil || !strings.Contains(err.Error(), phrase) {
+			t.Errorf("got the error %v, want one that says %q", err, phrase)
+		}
+	}
+}

@@ -1,0 +1,174 @@
+package docker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+
+	"github.com/adochaos/adochaos/internal/clusters"
+)
+
+// Topic is something that Doctor examines.
+type Topic string
+
+// The topics, in the order in which they are examined.
+const (
+	EngineTopic     Topic = "engine"
+	APITopic        Topic = "api"
+	PlatformTopic   Topic = "platform"
+	ImageTopic      Topic = "image"
+	NetworkTopic    Topic = "network"
+	ContainersTopic Topic = "containers"
+	NftablesTopic   Topic = "nftables"
+	NfqueueTopic    Topic = "nfqueue"
+	SwarmTopic      Topic = "swarm"
+	LeftoversTopic  Topic = "leftovers"
+)
+
+// Health says how much a Finding matters.
+type Health string
+
+const (
+	// Sound needs no action.
+	Sound Health = "ok"
+	// Impaired lets clusters run, but not all is well or possible.
+	Impaired Health = "warning"
+	// Unfit means that no cluster can run on this engine.
+	Unfit Health = "problem"
+)
+
+// Finding is what Doctor learned about one topic.
+type Finding struct {
+	Topic  Topic  `json:"topic"`
+	Health Health `json:"status"`
+	Detail string `json:"detail"`
+	// Advice says what to do. Every finding that is not Sound has some.
+	Advice string `json:"advice,omitempty"`
+}
+
+// DoctorOptions have the meanings of the same fields in Options.
+type DoctorOptions struct {
+	NodeBinary string
+	Progress   func(string)
+}
+
+// Doctor finds out whether clusters can run here by trying each step: it builds
+// the image, makes a network and starts an agent. It leaves out the topics that
+// an Unfit finding puts out of reach, and keeps nothing but the image.
+func Doctor(ctx context.Context, opts DoctorOptions) []Finding {
+	engine, bar := connect(ctx)
+	if bar != nil {
+		return []Finding{bar.finding()}
+	}
+	defer engine.Close()
+	x := &examination{engine: engine}
+	x.note(EngineTopic, "Docker Engine "+engine.version+" answers at "+engine.api.DaemonHost())
+	x.note(APITopic, "API "+engine.api.ClientVersion()+" is in use; "+oldestAPI+" or later will do")
+	x.platform(opts.NodeBinary)
+	if image, err := engine.Image(ctx, opts.NodeBinary, opts.Progress); err != nil {
+		x.fault(ImageTopic, Unfit, err, "free some of the engine's disk if it is full, or pass a static Linux build as --node-binary")
+	} else {
+		x.note(ImageTopic, image+" holds this program")
+		x.rehearse(ctx, engine.newRun(image))
+	}
+	x.swarm(ctx)
+	x.leftovers(ctx)
+	return x.findings
+}
+
+func (o *obstacle) finding() Finding {
+	return Finding{Topic: o.topic, Health: Unfit, Detail: o.cause.Error(), Advice: o.advice}
+}
+
+type examination struct {
+	engine   *Engine
+	findings []Finding
+	// unswept is why the rehearsal left something behind.
+	unswept error
+}
+
+func (x *examination) note(topic Topic, detail string) {
+	x.findings = append(x.findings, Finding{Topic: topic, Health: Sound, Detail: detail})
+}
+
+func (x *examination) fault(topic Topic, health Health, cause error, advice string) {
+	detail := strings.TrimPrefix(cause.Error(), clusters.ErrBackend.Error()+": ")
+	x.findings = append(x.findings, Finding{Topic: topic, Health: health, Detail: detail, Advice: advice})
+}
+
+func (x *examination) platform(nodeBinary string) {
+	runs := "the engine runs linux/" + x.engine.arch
+	switch {
+	case nodeBinary != "":
+		x.note(PlatformTopic, runs+", and nodes will run "+nodeBinary)
+	case runtime.GOOS == "linux" && runtime.GOARCH == x.engine.arch:
+		x.note(PlatformTopic, runs+", as this program does")
+	default:
+		x.fault(PlatformTopic, Impaired, fmt.Errorf("%s and this program is for %s/%s, so it is compiled anew", runs, runtime.GOOS, runtime.GOARCH),
+			"keep Go and the source at hand, or pass a build for linux/"+x.engine.arch+" as --node-binary")
+	}
+}
+
+// rehearse sets up what one node needs.
+func (x *examination) rehearse(ctx context.Context, r *run) {
+	if bar := remoteness(x.engine.api.DaemonHost()); bar != nil {
+		x.findings = append(x.findings, bar.finding())
+		return
+	}
+	defer func() { x.unswept = x.engine.sweep(context.WithoutCancel(ctx), r.name) }()
+	plan, err := r.createNetwork(ctx)
+	if err != nil {
+		x.fault(NetworkTopic, Unfit, err, `see "docker network ls", and remove networks that are not in use`)
+		return
+	}
+	x.note(NetworkTopic, "a run can have a bridge network of its own")
+	lacks, err := r.probe(ctx, plan.Addr(1))
+	cause, refused := errors.AsType[refusal](err)
+	if err != nil && !refused {
+		x.fault(ContainersTopic, Unfit, err, "allow containers with the capability NET_ADMIN and a port on 127.0.0.1")
+		return
+	}
+	x.note(ContainersTopic, "a container starts with NET_ADMIN and a port on 127.0.0.1")
+	if refused {
+		x.fault(NftablesTopic, Unfit, cause, `run "modprobe nf_tables" on the engine's host`)
+		return
+	}
+	x.note(NftablesTopic, "the kernel can cut links")
+	if lacks != "" {
+		x.fault(NfqueueTopic, Impaired, errors.New(lacks+"; runs leave out the nemesis packet"),
+			`run "modprobe -a nfnetlink_queue nft_compat xt_NFQUEUE nft_dup_ipv4" on the engine's host`)
+		return
+	}
+	x.note(NfqueueTopic, "the kernel can lose, delay, duplicate and reorder packets")
+}
+
+func (x *examination) swarm(ctx context.Context) {
+	switch info, err := x.engine.info(ctx); {
+	case err != nil:
+		x.fault(SwarmTopic, Impaired, err, "restart Docker")
+	case info.Swarm.ControlAvailable:
+		x.note(SwarmTopic, fmt.Sprintf("the engine manages a swarm of %d", info.Swarm.Nodes))
+	default:
+		x.note(SwarmTopic, `the engine manages no swarm; only "campaign --engine swarm" needs one ("docker swarm init")`)
+	}
+}
+
+func (x *examination) leftovers(ctx context.Context) {
+	runs, err := x.engine.survey(ctx)
+	var left Leftovers
+	for _, h := range runs {
+		if h.dead() {
+			left.add(h)
+		}
+	}
+	switch err = errors.Join(x.unswept, err); {
+	case err != nil:
+		x.fault(LeftoversTopic, Impaired, err, `run "adochaos clean"`)
+	case left.Runs > 0:
+		x.fault(LeftoversTopic, Impaired, fmt.Errorf("dead runs have left %v", left), `run "adochaos clean"`)
+	default:
+		x.note(LeftoversTopic, "no dead run has left anything")
+	}
+}
