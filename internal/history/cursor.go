@@ -20,6 +20,15 @@ type cursor struct {
 	// names holds the short texts met so far, so that a million lines share one
 	// "invoke". It may be nil.
 	names map[string]string
+	// stack holds the items of the lists that are being read.
+	stack []Value
+	// values counts the values of the record so far.
+	values int
+}
+
+// reset puts the cursor at the start of a new record.
+func (c *cursor) reset(data []byte, final bool) {
+	c.data, c.pos, c.final, c.values = data, 0, final, 0
 }
 
 func (c *cursor) intern(text []byte) string {
@@ -46,8 +55,15 @@ func (c *cursor) unexpected(want string) error {
 	return fmt.Errorf("expected %s but found %#q", want, excerpt(bytes.TrimSpace(found)))
 }
 
-func tooDeep() error {
-	return fmt.Errorf("lists and maps nest deeper than the limit of %d", MaxDepth)
+// admit holds one more value, at the given depth, to the limits.
+func (c *cursor) admit(depth int) error {
+	if depth > MaxDepth {
+		return fmt.Errorf("lists and maps nest deeper than the limit of %d", MaxDepth)
+	}
+	if c.values++; c.values > MaxRecordValues {
+		return fmt.Errorf("the record holds more than the limit of %d values", MaxRecordValues)
+	}
+	return nil
 }
 
 // quoted reads the string that opens at the cursor. The result may share the

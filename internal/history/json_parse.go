@@ -7,13 +7,9 @@ import (
 
 // jsonParser reads JSON straight into Values and Ops. It is several times as
 // fast as encoding/json, and tells text that is cut off from text that is wrong.
-type jsonParser struct {
-	cursor
-	// stack holds the items of the lists that are being read.
-	stack []Value
-}
+type jsonParser struct{ *cursor }
 
-func (p *jsonParser) skipSpace() {
+func (p jsonParser) skipSpace() {
 	for p.pos < len(p.data) {
 		if b := p.data[p.pos]; b != ' ' && b != '\n' && b != '\t' && b != '\r' {
 			return
@@ -23,14 +19,14 @@ func (p *jsonParser) skipSpace() {
 }
 
 // next returns the next byte that is not white space, or 0 at the end.
-func (p *jsonParser) next() byte {
+func (p jsonParser) next() byte {
 	if p.skipSpace(); p.pos < len(p.data) {
 		return p.data[p.pos]
 	}
 	return 0
 }
 
-func (p *jsonParser) take(b byte) bool {
+func (p jsonParser) take(b byte) bool {
 	found := p.next() == b
 	if found {
 		p.pos++
@@ -38,9 +34,9 @@ func (p *jsonParser) take(b byte) bool {
 	return found
 }
 
-func (p *jsonParser) value(depth int) (Value, error) {
-	if depth > MaxDepth {
-		return Value{}, tooDeep()
+func (p jsonParser) value(depth int) (Value, error) {
+	if err := p.admit(depth); err != nil {
+		return Value{}, err
 	}
 	switch p.next() {
 	case '"':
@@ -59,7 +55,7 @@ func (p *jsonParser) value(depth int) (Value, error) {
 	return p.word()
 }
 
-func (p *jsonParser) word() (Value, error) {
+func (p jsonParser) word() (Value, error) {
 	end := p.pos
 	for end < len(p.data) && (p.data[end]-'0' < 10 || p.data[end]|0x20-'a' < 26 || strings.IndexByte("+-.", p.data[end]) >= 0) {
 		end++
@@ -82,7 +78,7 @@ func (p *jsonParser) word() (Value, error) {
 	return v, nil
 }
 
-func (p *jsonParser) list(depth int) (Value, error) {
+func (p jsonParser) list(depth int) (Value, error) {
 	p.pos++
 	if p.take(']') {
 		return List(), nil
@@ -105,7 +101,7 @@ func (p *jsonParser) list(depth int) (Value, error) {
 }
 
 // fields reads an object and calls each with every member.
-func (p *jsonParser) fields(depth int, each func(name []byte, v Value) error) error {
+func (p jsonParser) fields(depth int, each func(name []byte, v Value) error) error {
 	if !p.take('{') {
 		return p.unexpected("an object")
 	}
@@ -139,10 +135,10 @@ func (p *jsonParser) fields(depth int, each func(name []byte, v Value) error) er
 	}
 }
 
-// wholeObject reads a line that must hold one object and nothing else.
-func (p *jsonParser) wholeObject(line []byte, each func(name []byte, v Value) error) error {
-	p.data, p.pos = line, 0
-	if err := p.fields(0, each); err != nil {
+// wholeObject checks that a line holds one object and nothing else.
+func wholeObject(line []byte) error {
+	p := jsonParser{&cursor{data: line}}
+	if err := p.fields(0, func([]byte, Value) error { return nil }); err != nil {
 		return err
 	}
 	if p.skipSpace(); p.pos < len(line) {

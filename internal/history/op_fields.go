@@ -84,6 +84,12 @@ func (b *opBuilder) isOp() bool {
 		typed && (has(processField) || has(valueField) || b.typ.text != string(Info))
 }
 
+// begun reports whether a record that broke off had a field of an operation.
+func (b *opBuilder) begun() bool {
+	_, typed := opTypeOf(b.typ)
+	return typed || b.seen&(processField|funcField) != 0
+}
+
 // finish returns the Op, which is the count'th of its file and begins on line.
 func (b *opBuilder) finish(count, line int) (op *Op, err error) {
 	if b.repeated != "" {

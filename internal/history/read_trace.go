@@ -106,7 +106,7 @@ func unmarshalRecord[T Event | Incident](text []byte, record *T) error {
 		return nil
 	}
 	// Our parser knows the limits, and whether the text is merely cut off.
-	if err := new(jsonParser).wholeObject(text, func([]byte, Value) error { return nil }); err != nil {
+	if err := wholeObject(text); err != nil {
 		return err
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {

@@ -20,9 +20,15 @@ const (
 	MaxRecordBytes = 64 << 20
 	// MaxDepth bounds how deeply lists and maps nest.
 	MaxDepth = 200
+	// MaxRecordValues bounds the numbers, strings and lists in one record.
+	MaxRecordValues = 2_000_000
 )
 
-const byteOrderMark = "\xef\xbb\xbf"
+const (
+	byteOrderMark = "\xef\xbb\xbf"
+	// padding is what a crashed file system, or DOS, puts at the end of a file.
+	padding = "\x00\x1a"
+)
 
 // source is a window that slides over a file's text. Compression, encodings
 // and line endings end here: every reader sees UTF-8 with lines that end in LF.
@@ -168,9 +174,9 @@ func (s *source) eachLine(parse func(line []byte) (found bool, err error), emit 
 }
 
 // trimLine removes white space, the byte-order mark of a file that was joined
-// to another, and the zeros with which a crashed file system pads a file.
+// to another, and padding.
 func trimLine(line []byte) []byte {
-	return bytes.TrimSpace(bytes.TrimRight(bytes.TrimPrefix(line, []byte(byteOrderMark)), "\x00\x1a"))
+	return bytes.TrimSpace(bytes.TrimRight(bytes.TrimPrefix(line, []byte(byteOrderMark)), padding))
 }
 
 func (s *source) warnCutOff() {

@@ -34,6 +34,9 @@ func Int(n int64) Value { return Value{kind: intKind, num: n} }
 // String returns s as a Value.
 func String(s string) Value { return Value{kind: stringKind, text: s} }
 
+// Keyword returns the EDN keyword with the given name.
+func Keyword(name string) Value { return Value{kind: keywordKind, text: name} }
+
 // List returns a Value that holds items and shares their memory.
 func List(items ...Value) Value { return Value{kind: listKind, items: items} }
 
@@ -67,7 +70,7 @@ func (v Value) MarshalJSON() ([]byte, error) { return v.AppendJSON(nil), nil }
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (v *Value) UnmarshalJSON(data []byte) (err error) {
-	p := jsonParser{cursor: cursor{data: data, final: true}}
+	p := jsonParser{&cursor{data: data, final: true}}
 	if *v, err = p.value(0); err != nil {
 		return err
 	}

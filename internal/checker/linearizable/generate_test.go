@@ -22,6 +22,8 @@ type shape struct {
 	timeouts float64
 	// lies is how many results are replaced by an earlier or a random one.
 	lies int
+	// stale, unless 0, is how far through the history a read returns an old value.
+	stale float64
 }
 
 type generator struct {
@@ -79,6 +81,9 @@ func generate(seed uint64, s shape) (ops []history.Op, order []string) {
 	}
 	for range s.lies {
 		g.lie()
+	}
+	if s.stale > 0 {
+		g.goStale()
 	}
 	return g.lines, g.order
 }
@@ -185,5 +190,22 @@ func (g *generator) lie() {
 			op.Value = other.Value
 		}
 		return
+	}
+}
+
+// goStale has a read return what one well before it returned. If values repeat,
+// the history may still be linearizable.
+func (g *generator) goStale() {
+	isRead := func(op history.Op) bool { return op.Type == history.OK && (op.F == history.Read || op.F == "get") }
+	for at := int(g.stale * float64(len(g.lines))); at < len(g.lines); at++ {
+		for _, old := range slices.Backward(g.lines[:max(at-20*g.clients, 0)]) {
+			if !isRead(g.lines[at]) {
+				break
+			}
+			if isRead(old) && !old.Value.Equal(g.lines[at].Value) {
+				g.lines[at].Value = old.Value
+				return
+			}
+		}
 	}
 }

@@ -18,10 +18,12 @@ func (t *trial) decideByPorcupine() {
 	stop := func() bool { return refuted.Load() || t.limits.reached() }
 	inParallel(t.subjects, t.options.Parallel, func(s *subject) {
 		m, ops := s.forPorcupine(s.problem())
-		if s.verdict = runPorcupine(m, ops, stop); s.verdict == checker.Invalid {
+		verdict := runPorcupine(m, ops, stop)
+		if verdict == checker.Invalid {
 			refuted.Store(true)
 			s.findWitness(t.limits.reached)
 		}
+		s.verdict = verdict
 	})
 }
 
@@ -32,7 +34,7 @@ func (s *subject) findWitness(stop search.Stop) {
 	if s.judge(); s.verdict == checker.Unknown {
 		s.search(patience, stop)
 	}
-	if s.verdict = checker.Invalid; s.violation == nil {
+	if s.violation == nil {
 		s.violation = &model.Violation{Rule: model.NoLegalOrder, Ops: s.ops[len(s.ops)-1:],
 			Text: "no order of the operations gives the results that clients saw. " + s.law}
 	}

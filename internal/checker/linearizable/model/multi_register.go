@@ -174,3 +174,31 @@ func (m *multiRegister) refuteKey(e Evidence, ops []search.Op) *Violation {
 	}
 	return r.refute(Evidence{Ops: ops, Say: e.Say, Cite: e.Cite})
 }
+
+// Simplify drops the uncertain transactions none of whose writes anyone could
+// have read. What they read is not known, so they only write.
+func (m *multiRegister) Simplify(p search.Problem) search.Problem {
+	lastNeed := map[access]int32{}
+	for _, o := range p.Ops {
+		for x := range m.accesses(o.Action) {
+			if !x.write {
+				lastNeed[x] = max(lastNeed[x], o.Ret)
+			}
+		}
+	}
+	ops := make([]search.Op, 0, len(p.Ops))
+	for _, o := range p.Ops {
+		if !o.Certain() {
+			for x := range m.accesses(o.Action) {
+				if x.write {
+					o.Stale = max(o.Stale, lastNeed[access{key: x.key, value: x.value}])
+				}
+			}
+		}
+		if o.Certain() || o.Stale > o.Call {
+			ops = append(ops, o)
+		}
+	}
+	p.Ops = ops
+	return p
+}
