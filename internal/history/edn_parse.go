@@ -86,7 +86,7 @@ func (p ednParser) word() ([]byte, error) {
 		p.pos++
 	}
 	switch word := p.data[start:p.pos]; {
-	case p.pos == len(p.data) && !p.final:
+	case p.pos == len(p.data) && (!p.final || string(word) == ":"):
 		return nil, errShort
 	case len(word) == 0 || string(word) == ":":
 		p.pos = start

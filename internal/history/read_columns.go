@@ -53,7 +53,7 @@ func (o *opReader) columnLine(columns []byte, l layout, whole bool) error {
 	if o.layout != unsettled {
 		l = o.layout
 	}
-	switch err := o.parseColumns(columns); {
+	switch err := o.parseColumns(columns, whole); {
 	case errors.Is(err, errShort) && !whole:
 		o.warnCutOff()
 		return nil
@@ -75,14 +75,14 @@ func (o *opReader) columnLine(columns []byte, l layout, whole bool) error {
 	return o.emit(l)
 }
 
-func (o *opReader) parseColumns(columns []byte) error {
+func (o *opReader) parseColumns(columns []byte, whole bool) error {
 	o.builder = opBuilder{}
 	o.cursor.reset(columns, true)
 	p := ednParser{&o.cursor}
 	for _, name := range [...]string{"process", "type", "f", "value"} {
 		start := p.pos
 		v, err := p.value(0)
-		if name == "value" && err != nil && o.builder.process.kind == keywordKind {
+		if name == "value" && err != nil && whole && o.builder.process.kind == keywordKind {
 			// A nemesis may return any object, and nothing depends on it.
 			v, err, p.pos = String(string(bytes.TrimSpace(columns[start:]))), nil, len(columns)
 		}

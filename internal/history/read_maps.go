@@ -84,7 +84,7 @@ func (o *opReader) record() error {
 	}
 	text := o.cursor.data
 	switch lines := bytes.Count(text[:min(o.cursor.pos, len(text))], []byte("\n")); {
-	case errors.Is(err, errShort) && isLastRecord(text):
+	case errors.Is(err, errShort) && isLastRecord(text, o.spread || o.closer != 0):
 		o.warnCutOff()
 		o.closer = 0
 		o.advance(len(o.rest()))
@@ -96,6 +96,7 @@ func (o *opReader) record() error {
 	case err != nil:
 		return o.errorAt(o.line, err)
 	case o.builder.isOp():
+		o.spread = o.spread || lines > 0
 		err = o.emit(inMaps)
 	case text[0] != '#' || text[1] != '_':
 		o.skip()
@@ -129,12 +130,13 @@ func (o *opReader) parseRecord() error {
 }
 
 // isLastRecord reports whether text, which runs from the start of an open record
-// to the end of the file, is what a killed writer leaves. A line that was ended
-// is not, and neither is an open bracket or quote that swallows other operations.
-func isLastRecord(text []byte) bool {
+// to the end of the file, is what a killed writer leaves. An open bracket or
+// quote that swallows other operations is not, and neither is a line that was
+// ended, unless records may go on.
+func isLastRecord(text []byte, mayGoOn bool) bool {
 	_, rest, ended := bytes.Cut(text, []byte("\n"))
 	if !ended || len(bytes.TrimSpace(rest)) == 0 {
-		return !ended
+		return !ended || mayGoOn
 	}
 	for line := range bytes.Lines(rest) {
 		if line = bytes.TrimSpace(line); opensRecord(line) && (bytes.Contains(line, []byte("process")) || bytes.Contains(line, []byte(":type :"))) {

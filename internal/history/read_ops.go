@@ -50,6 +50,8 @@ type opReader struct {
 	layout  layout
 	// closer ends the list that is open, if one is.
 	closer byte
+	// spread says that some operation took more than one line.
+	spread bool
 	// busyLine is the last line with a record or a bracket on it. Nothing else
 	// may stand on such a line.
 	busyLine int
@@ -140,12 +142,12 @@ func (o *opReader) otherLine() error {
 	return nil
 }
 
-// isFragment reports whether a line is the rest of an operation that has lost
-// its beginning, or one in a notation that is neither JSON nor EDN.
+// isFragment reports whether a line is an operation that has lost its beginning
+// or its end, or one in a notation that is neither JSON nor EDN.
 func isFragment(line []byte) bool {
 	has := func(text string) bool { return bytes.Contains(line, []byte(text)) }
 	if bytes.HasPrefix(line, []byte("{")) {
-		return has("process") && has("type")
+		return has("process") && has("type") || !has("}")
 	}
 	head, _, _ := bytes.Cut(line, []byte("{"))
 	for _, field := range []string{`"process":`, `"type":`, `"f":`, `"value":`, ":process ", ":type :", ":f :", ":value "} {
@@ -179,6 +181,9 @@ func (o *opReader) emit(l layout) error {
 }
 
 func (o *opReader) finish() error {
+	if o.doubt != nil {
+		return o.doubt
+	}
 	if o.closer != 0 {
 		o.warnings = append(o.warnings, fmt.Sprintf("%s: the file is cut off before the %c that closes its list", o.name, o.closer))
 	}
@@ -187,5 +192,5 @@ func (o *opReader) finish() error {
 	} else if o.skipped > 1 {
 		o.warnings = append(o.warnings, fmt.Sprintf("%s: line %d and %d more are not among its operations and were skipped", o.name, o.firstSkipped, o.skipped-1))
 	}
-	return o.doubt
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -53,23 +54,42 @@ func newSource(r io.Reader, name string) (*source, error) {
 	if err != nil {
 		return nil, s.readError(err)
 	}
+	if advice := otherFormat(string(head)); advice != "" {
+		return nil, s.errorAt(0, errors.New(advice))
+	}
 	s.r = decode(text, head)
 	return s, s.more()
 }
 
 func peek(r io.Reader) (*bufio.Reader, []byte, error) {
 	buffered := bufio.NewReader(r)
-	head, err := buffered.Peek(4)
+	head, err := buffered.Peek(8)
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return buffered, head, err
 }
 
+// otherFormat says what to do with a file that opens like one that is not text.
+// Scraps of such a file could pass for lines.
+func otherFormat(head string) (advice string) {
+	for _, f := range [...]struct{ magic, name string }{
+		{"PK\x03\x04", "zip"}, {"\x28\xb5\x2f\xfd", "zstd"}, {"\xfd7zXZ", "xz"}, {"BZh", "bzip2"},
+	} {
+		if strings.HasPrefix(head, f.magic) {
+			return "it is compressed with " + f.name + ": unpack it first, since only gzip is read"
+		}
+	}
+	if strings.HasPrefix(head, "JEPSEN\x00") {
+		return "it is Jepsen's binary store: use the history.edn beside it"
+	}
+	return ""
+}
+
 // decode picks the encoding by its byte-order mark or, without one, by the
 // zero byte that UTF-16 puts beside an ASCII character.
 func decode(r io.Reader, head []byte) io.Reader {
-	switch h := string(head); {
+	switch h := string(head[:min(len(head), 4)]); {
 	case len(h) < 2:
 		return r
 	case h == "\xff\xfe\x00\x00", h == "\x00\x00\xfe\xff":
