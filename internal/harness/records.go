@@ -29,9 +29,11 @@ type stream struct {
 
 func newRecords(t *Test, system *systems.System, ops []history.Op) *records {
 	r := &records{test: t, ops: ops, tally: tally{faults: map[string]int{}}}
+	var last checker.Stream
 	for _, c := range system.Inside {
 		if slices.Contains(t.Checks, c.Name) {
-			r.streams = append(r.streams, stream{c.Name, c.New(t.spec())})
+			last = c.New(t.spec(), last)
+			r.streams = append(r.streams, stream{c.Name, last})
 		}
 	}
 	return r

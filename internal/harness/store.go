@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/ado"
 	"github.com/adochaos/adochaos/internal/checker/linearizable"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
@@ -137,8 +138,11 @@ func (s *Stored) Write(ctx context.Context) error {
 	}
 	var inside report.Inside
 	for _, stream := range s.records.streams {
-		if c, ok := stream.Stream.(*qtree.Checker); ok {
+		switch c := stream.Stream.(type) {
+		case *qtree.Checker:
 			inside.Trees = c.Trees()
+		case *ado.Checker:
+			inside.Caches = c.Trees()
 		}
 	}
 	if s.run.Summary.Checks[checker.Linearizable].Verdict == checker.Invalid {

@@ -18,8 +18,10 @@ func raftFamily() []System {
 		Workloads: []workloads.Name{workloads.Register},
 		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
 		Inside: []Check{
-			{checker.QTree, func(node.Spec) checker.Stream { return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true}) }},
-			{checker.ADO, func(node.Spec) checker.Stream { return ado.New(ado.Options{}) }},
+			{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
+				return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true})
+			}},
+			{checker.ADO, func(_ node.Spec, before checker.Stream) checker.Stream { return ado.New(ado.Options{Beside: before}) }},
 		},
 	}}
 }

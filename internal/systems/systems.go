@@ -40,7 +40,8 @@ type System struct {
 // Check is a check that reads the trace.
 type Check struct {
 	Name checker.Name
-	New  func(node.Spec) checker.Stream
+	// New is given the check that gets each event just before this one, or nil.
+	New func(spec node.Spec, before checker.Stream) checker.Stream
 }
 
 // Default is the system that is tested when none is named.

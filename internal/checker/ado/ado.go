@@ -26,11 +26,13 @@ import (
 
 // Options says how to read a trace.
 type Options struct {
-	// Ledger, if set, is the copy of the trace that another check keeps, such as
-	// qtree's under its model SMR. That check must be given every event, and this
-	// one then only reads along, which halves the cost of the two.
-	Ledger *ledger.Ledger
+	// Beside may be another check that is given every event. If that keeps a ledger
+	// of SMR trees, as qtree can, this one reads along, which halves the cost of the two.
+	Beside checker.Stream
 }
+
+// keeper is a check that lets others read its copy of the trace.
+type keeper interface{ Ledger() *ledger.Ledger }
 
 // Checker is the check ado. It is a checker.Stream.
 type Checker struct {
@@ -81,11 +83,13 @@ type round struct {
 
 // New returns a Checker that has seen nothing.
 func New(opts Options) *Checker {
-	c := &Checker{shared: opts.Ledger != nil}
-	if !c.shared {
-		opts.Ledger = ledger.New(ledger.Options{Model: ledger.SMR})
+	c := &Checker{}
+	if other, ok := opts.Beside.(keeper); ok && other.Ledger().Model() == ledger.SMR {
+		c.l, c.shared = other.Ledger().Audit(), true
+	} else {
+		c.l = ledger.New(ledger.Options{Model: ledger.SMR}).Audit()
 	}
-	c.l, c.r1 = opts.Ledger.Audit(), c.checkR1
+	c.r1 = c.checkR1
 	return c
 }
 

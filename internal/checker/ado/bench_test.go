@@ -1,7 +1,6 @@
 package ado_test
 
 import (
-	"fmt"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
@@ -14,22 +13,30 @@ func alone() []checker.Stream { return []checker.Stream{fresh()} }
 
 func besideQTree() []checker.Stream {
 	q := qtree.New(qtree.Options{Model: qtree.SMR})
-	return []checker.Stream{q, ado.New(ado.Options{Ledger: q.Ledger()})}
+	return []checker.Stream{q, ado.New(ado.Options{Beside: q})}
 }
+
+// usualRun is about the number of events in a run of 30 seconds.
+const usualRun = 36_000
 
 func BenchmarkADO(b *testing.B) {
-	b.Run("calm", func(b *testing.B) { tracetest.Scaling(b, tracetest.Model{Calm: 100}.Trace, alone) })
-	b.Run("stormy", func(b *testing.B) { tracetest.Scaling(b, tracetest.Model{}.Trace, alone) })
+	target := tracetest.Target{Events: 10 * usualRun, Megabytes: 100, Growth: 12}
+	b.Run("calm", func(b *testing.B) { target.Hold(b, tracetest.Model{Calm: 100}.Trace, alone) })
+	b.Run("stormy", func(b *testing.B) { target.Hold(b, tracetest.Model{}.Trace, alone) })
 }
 
-// The lengths are those of simulated runs of 3 and 30 seconds.
+// A campaign pays this for every seed.
 func BenchmarkBothChecks(b *testing.B) {
-	for _, n := range []int{3_600, 36_000} {
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			events := tracetest.Model{Calm: 100}.Trace(n)
-			for b.Loop() {
-				b.ReportMetric(float64(tracetest.Cost(b, events, besideQTree))/float64(len(events)), "cpu-ns/event")
-			}
-		})
+	const limit = 200
+	events := tracetest.Model{Calm: 100}.Trace(usualRun)
+	for b.Loop() {
+		cost := tracetest.Cost(b, besideQTree, events)[0]
+		megabytes, pieces := tracetest.Allocated(b, besideQTree, events)
+		b.ReportMetric(cost, "cpu-ns/event")
+		b.ReportMetric(megabytes, "MB/run")
+		b.ReportMetric(pieces, "allocs/run")
+		if cost > limit {
+			b.Errorf("an event took %.0f ns, want at most %d", cost, limit)
+		}
 	}
 }

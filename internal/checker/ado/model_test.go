@@ -61,6 +61,8 @@ func TestAFlawIsFlaggedBeforeItForksTheTree(t *testing.T) {
 	}
 }
 
+func TestKilledNodes(t *testing.T) { tracetest.RunKilled(t, fresh) }
+
 func TestDamagedTracesInAnyOrder(t *testing.T) { tracetest.RunDamaged(t, fresh) }
 
 func TestSharingALedgerChangesNoResult(t *testing.T) {

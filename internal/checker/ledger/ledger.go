@@ -13,11 +13,7 @@
 // Actor.
 package ledger
 
-import (
-	"strconv"
-
-	"github.com/adochaos/adochaos/internal/history"
-)
+import "github.com/adochaos/adochaos/internal/history"
 
 // Model says what a tree stands for.
 type Model uint8
@@ -70,7 +66,9 @@ type Ledger struct {
 	// recentActors spares most lookups in actorIDs. It is by a name's last byte.
 	recentActors [16]Actor
 
-	trees    Slab[TreeID, Tree]
+	trees Slab[TreeID, Tree]
+	// slots finds the trees of a log by their number, and treeIDs all others.
+	slots    Slab[int32, TreeID]
 	treeIDs  map[string]TreeID
 	lastTree TreeID
 
@@ -100,10 +98,16 @@ type Ledger struct {
 // Tree is one instance of the protocol.
 type Tree struct {
 	Name string
+	// Slot is the tree's position in a log of single-decree trees, which are
+	// named "1", "2" and so on, or 0 if its name is no such number.
+	Slot uint64
 	Root ID
 	// Decided is the lowest round that is both added and committed.
 	Decided ID
 
+	// first is the first round to be named. It is not in the index, since most
+	// trees of a log never get a second.
+	first ID
 	// config is the tree's own, and borrowed the unnamed tree's if a line went by it.
 	config, borrowed Line
 	// unconfigured holds the jobs that wait for config.
@@ -122,14 +126,14 @@ func New(opts Options) *Ledger {
 		actors:   make([]actor, 1, 8),
 		actorIDs: map[history.Node]Actor{},
 		treeIDs:  map[string]TreeID{},
-		index:    roundIndex{make([]roundSlot, 1<<firstIndexBits), 32 - firstIndexBits},
+		index:    roundIndex{slots: make([]roundSlot, 1<<firstIndexBits), shift: 32 - firstIndexBits},
 	}
 	// Element 0 stands for none, and is read without having been pushed.
 	l.records.At(0)
 	l.nodes.At(0)
 	l.common.Ledger = l
 	l.judgeQuorum = l.checkQuorum
-	l.lastTree = l.newTree("")
+	l.lastTree = l.findTree("")
 	for _, name := range opts.Byzantine {
 		l.actors[l.actor(name)].byzantine = true
 	}
@@ -162,62 +166,11 @@ func (l *Ledger) Take(e *history.Event) (Line, *Record) {
 	return line, r
 }
 
+// Model returns what the trees stand for.
+func (l *Ledger) Model() Model { return l.opts.Model }
+
 // Tree returns a tree.
 func (l *Ledger) Tree(t TreeID) *Tree { return l.trees.known(t) }
 
 // TreeOf returns the tree that holds a round.
 func (l *Ledger) TreeOf(id ID) *Tree { return l.trees.known(l.Node(id).Tree) }
-
-func (l *Ledger) treeNamed(name string) TreeID {
-	if l.Tree(l.lastTree).Name != name {
-		t, ok := l.treeIDs[name]
-		if !ok {
-			t = l.newTree(name)
-		}
-		l.lastTree = t
-	}
-	return l.lastTree
-}
-
-func (l *Ledger) newTree(name string) TreeID {
-	t, tree := l.trees.Push()
-	root, n := l.nodes.Push()
-	*n = Node{Round: history.Root(), Tree: t, Epoch: root, Linked: true, jump: root}
-	*tree = Tree{Name: name, Root: root}
-	l.treeIDs[name] = t
-	return t
-}
-
-// intern returns the ID of a round. One that was left out is the root.
-func (l *Ledger) intern(tree TreeID, round history.Round) ID {
-	if round.IsZero() || round.IsRoot() {
-		return l.Tree(tree).Root
-	}
-	slot, hash := l.slot(tree, round)
-	if slot.id != 0 {
-		return slot.id
-	}
-	id, n := l.nodes.Push()
-	n.Round, n.Tree, n.Epoch = round, tree, id
-	*slot = roundSlot{hash, id}
-	if 2*int(id) > len(l.index.slots) {
-		l.index.grow()
-	}
-	if parts := round.Len(); l.opts.Model == SMR && parts > 1 {
-		n.Epoch = l.intern(tree, round.Prefix(parts-1))
-	}
-	return id
-}
-
-// Slot returns the tree's position in a log of single-decree trees, which are
-// named "1", "2" and so on, or 0 if its name is no such number.
-func (t *Tree) Slot() uint64 {
-	if t.Name == "" || t.Name[0] < '1' || t.Name[0] > '9' {
-		return 0
-	}
-	slot, err := strconv.ParseUint(t.Name, 10, 64)
-	if err != nil {
-		return 0
-	}
-	return slot
-}

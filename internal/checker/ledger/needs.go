@@ -28,10 +28,16 @@ type steps struct {
 	l        *Ledger
 	rounds   []roundSteps
 	votes    PerActor[Line]
-	promises map[promiseKey]Line
+	promises PerActor[promised]
+	// rivals holds the promises to a second candidate in one epoch.
+	rivals map[promiseKey]Line
 }
 
 type roundSteps struct{ added, settled Line }
+
+// promised holds a voter's first promise in an epoch that names no candidate, and
+// its first that names one.
+type promised struct{ open, named Line }
 
 type promiseKey struct {
 	voter, candidate Actor
@@ -39,7 +45,7 @@ type promiseKey struct {
 }
 
 func (l *Ledger) newSteps() *steps {
-	return &steps{l: l, rounds: make([]roundSteps, l.Last()+1), promises: map[promiseKey]Line{}}
+	return &steps{l: l, rounds: make([]roundSteps, l.Last()+1), rivals: map[promiseKey]Line{}}
 }
 
 // take notes a line's step, and calls wake for the rounds that it advances.
@@ -61,10 +67,14 @@ func (s *steps) take(line Line, r *Record, wake func(ID)) {
 			*highest = line
 		}
 	case Promise:
-		for _, candidate := range [...]Actor{r.For, anyone} {
-			if key := (promiseKey{r.Actor, candidate, r.Round}); s.promises[key] == 0 {
-				s.promises[key] = line
-			}
+		switch p := s.promises.At(r.Actor, r.Round); {
+		case r.For == 0:
+			p.open = cmp.Or(p.open, line)
+		case p.named == 0:
+			p.named = line
+		case l.Record(p.named).For != r.For:
+			key := promiseKey{r.Actor, r.For, r.Round}
+			s.rivals[key] = cmp.Or(s.rivals[key], line)
 		}
 	}
 }
@@ -88,12 +98,19 @@ func (s *steps) source(n need) Line {
 		return own
 	}
 	// A promise in the unnamed tree holds for every tree.
-	shared, _ := l.slot(Unnamed, l.Node(n.id).Round)
-	return s.promise(n, shared.id)
+	return s.promise(n, *l.locate(Unnamed, &l.Node(n.id).Round))
 }
 
 func (s *steps) promise(n need, epoch ID) Line {
-	return cmp.Or(s.promises[promiseKey{n.voter, n.candidate, epoch}], s.promises[promiseKey{n.voter, 0, epoch}])
+	switch p := s.promises.Find(n.voter, epoch); {
+	case p == nil:
+		return 0
+	case p.open != 0:
+		return p.open
+	case n.candidate == anyone || n.candidate == s.l.Record(p.named).For:
+		return p.named
+	}
+	return s.rivals[promiseKey{n.voter, n.candidate, epoch}]
 }
 
 // needs appends what must come before a line, given the steps taken so far.
@@ -115,7 +132,7 @@ func (s *steps) needs(list []need, line Line, r *Record) []need {
 		if l.opts.Model == SMR && !n.Round.IsRoot() {
 			return append(list, need{kind: Commit, id: r.Round})
 		}
-		if tree := l.Tree(n.Tree); l.opts.Model == SingleDecree && (r.Kind == Apply || tree.Slot() > 0 || !n.Round.IsRoot()) {
+		if tree := l.Tree(n.Tree); l.opts.Model == SingleDecree && (r.Kind == Apply || tree.Slot > 0 || !n.Round.IsRoot()) {
 			return append(list, need{kind: Commit, id: tree.Root})
 		}
 	}

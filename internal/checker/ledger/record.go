@@ -88,9 +88,9 @@ func (l *Ledger) record(e *history.Event) (Line, *Record) {
 	tree := l.treeNamed(e.Tree)
 	line, r := l.records.Push()
 	r.Time, r.Actor, r.Kind = e.Time, who, kind
-	r.Round, r.noRound = l.intern(tree, e.Round), e.Round.IsZero()
+	r.Round, r.noRound = l.intern(tree, &e.Round), e.Round.IsZero()
 	if !e.Parent.IsZero() {
-		r.Parent = l.intern(tree, e.Parent)
+		r.Parent = l.intern(tree, &e.Parent)
 	}
 	if e.For != "" {
 		r.For = l.actor(e.For)

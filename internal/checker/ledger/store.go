@@ -1,7 +1,5 @@
 package ledger
 
-import "github.com/adochaos/adochaos/internal/history"
-
 const slabChunk = 128
 
 // Slab is an array that grows on demand and never moves, so that a long trace
@@ -32,94 +30,58 @@ func (s *Slab[I, T]) Push() (I, *T) {
 // Last returns the index that Push gave last.
 func (s *Slab[I, T]) Last() I { return s.last }
 
-// PerActor holds a T for each pair of an actor and a round. An actor tends to
-// stay with one epoch or tree, so its latest pair is found without hashing.
+// PerActor holds a T for each pair of an actor and a round. A round has few
+// actors, so each has a list of them. Unlike a hash table, that keeps the pairs
+// of recent rounds close together however long the trace is.
 type PerActor[T any] struct {
-	index  map[uint64]int32
-	values Slab[int32, T]
-	recent []recentPair[T]
+	heads Slab[ID, int32]
+	pairs Slab[int32, pair[T]]
+	// recent holds each actor's last pair, since it tends to stay with one epoch or tree.
+	recent []*pair[T]
 }
 
-type recentPair[T any] struct {
+type pair[T any] struct {
+	actor Actor
 	id    ID
-	value *T
+	next  int32
+	value T
 }
 
-func pairKey(a Actor, id ID) uint64 { return uint64(a)<<32 | uint64(id) }
+func (p *PerActor[T]) find(a Actor, id ID) *pair[T] {
+	if int(a) >= len(p.recent) || p.recent[a] == nil {
+		return nil
+	}
+	if p.recent[a].id == id {
+		return p.recent[a]
+	}
+	for i := *p.heads.At(id); i != 0; i = p.pairs.known(i).next {
+		if found := p.pairs.known(i); found.actor == a {
+			return found
+		}
+	}
+	return nil
+}
 
 // Find returns the pair's T, or nil if At has not made it.
 func (p *PerActor[T]) Find(a Actor, id ID) *T {
-	if int(a) < len(p.recent) && p.recent[a].id == id {
-		return p.recent[a].value
-	}
-	if i, ok := p.index[pairKey(a, id)]; ok {
-		return p.values.At(i)
+	if found := p.find(a, id); found != nil {
+		return &found.value
 	}
 	return nil
 }
 
 // At returns the pair's T, which starts as the zero value.
 func (p *PerActor[T]) At(a Actor, id ID) *T {
-	if int(a) < len(p.recent) && p.recent[a].id == id && id != 0 {
-		return p.recent[a].value
-	}
-	value := p.Find(a, id)
-	if value == nil {
-		if p.index == nil {
-			p.index = map[uint64]int32{}
-		}
-		p.index[pairKey(a, id)], value = p.values.Push()
+	found := p.find(a, id)
+	if found == nil {
+		head := p.heads.At(id)
+		next := *head
+		*head, found = p.pairs.Push()
+		found.actor, found.id, found.next = a, id, next
 		for int(a) >= len(p.recent) {
-			p.recent = append(p.recent, recentPair[T]{})
+			p.recent = append(p.recent, nil)
 		}
 	}
-	p.recent[a] = recentPair[T]{id, value}
-	return value
-}
-
-// roundIndex is an open-addressed table from a tree and a round to their ID.
-// Every event is looked up in it, and a map would hold each 36-byte key twice.
-type roundIndex struct {
-	slots []roundSlot
-	shift uint8
-}
-
-type roundSlot struct {
-	hash uint32
-	id   ID
-}
-
-const firstIndexBits = 8
-
-// slot returns the slot that holds the round, or the empty one where it belongs.
-func (l *Ledger) slot(tree TreeID, round history.Round) (*roundSlot, uint32) {
-	hash := uint32(round.Hash(uint64(tree)<<32) >> 32)
-	mask := uint32(len(l.index.slots) - 1)
-	for i := hash >> l.index.shift; ; i = (i + 1) & mask {
-		s := &l.index.slots[i]
-		if s.id == 0 {
-			return s, hash
-		}
-		if s.hash == hash {
-			if n := l.Node(s.id); n.Tree == tree && n.Round == round {
-				return s, hash
-			}
-		}
-	}
-}
-
-func (x *roundIndex) grow() {
-	old := x.slots
-	x.slots, x.shift = make([]roundSlot, 2*len(old)), x.shift-1
-	mask := uint32(len(x.slots) - 1)
-	for _, s := range old {
-		if s.id == 0 {
-			continue
-		}
-		i := s.hash >> x.shift
-		for x.slots[i].id != 0 {
-			i = (i + 1) & mask
-		}
-		x.slots[i] = s
-	}
+	p.recent[a] = found
+	return &found.value
 }

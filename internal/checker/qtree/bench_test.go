@@ -43,12 +43,15 @@ func slots(n int) []history.Event {
 }
 
 func BenchmarkQTree(b *testing.B) {
+	// Linear time is a growth of 10 and quadratic of 100. The slack is for the
+	// processor's caches, which hold the short trace's state and not the long one's.
+	target := tracetest.Target{Events: 1_000_000, Megabytes: 500, Growth: 15}
 	b.Run("raft", func(b *testing.B) {
-		tracetest.Scaling(b, tracetest.Model{Calm: 100}.Trace, func() []checker.Stream {
+		target.Hold(b, tracetest.Model{Calm: 100}.Trace, func() []checker.Stream {
 			return []checker.Stream{&withClients{Checker: qtree.New(qtree.Options{Model: qtree.SMR, Clients: true})}}
 		})
 	})
 	b.Run("slots", func(b *testing.B) {
-		tracetest.Scaling(b, slots, func() []checker.Stream { return []checker.Stream{qtree.New(qtree.Options{})} })
+		target.Hold(b, slots, func() []checker.Stream { return []checker.Stream{qtree.New(qtree.Options{})} })
 	})
 }

@@ -19,6 +19,8 @@ func TestSoundRunsAreValid(t *testing.T) {
 	}
 }
 
+func TestKilledNodes(t *testing.T) { tracetest.RunKilled(t, fresh(qtree.SMR)) }
+
 func TestDamagedTracesInAnyOrder(t *testing.T) { tracetest.RunDamaged(t, fresh(qtree.SMR)) }
 
 func TestRepeatsFromAnyNodeChangeNothing(t *testing.T) {

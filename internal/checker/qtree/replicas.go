@@ -122,14 +122,14 @@ func (s *replicas) followSlots(line ledger.Line, r *ledger.Record) {
 	tree, first := l.TreeOf(r.Round), s.applied.At(l.Node(r.Round).Tree)
 	switch r.Kind {
 	case ledger.Restore:
-		if tree.Slot() > 0 || tree.Name == "" || tree.Name == "0" {
+		if tree.Slot > 0 || tree.Name == "" || tree.Name == "0" {
 			*s.positions.At(r.Actor, l.Tree(ledger.Unnamed).Root) = position{line, line}
 		}
 	case ledger.Apply:
 		if *first == 0 {
 			*first = line
 		}
-		s.checkSlot(line, r, tree.Slot())
+		s.checkSlot(line, r, tree.Slot)
 		if tree.Decided == 0 {
 			s.checkValue(line, *first)
 		} else {
@@ -148,8 +148,8 @@ func (s *replicas) checkSlot(line ledger.Line, r *ledger.Record, slot uint64) {
 	}
 	l := s.l
 	at := s.positions.At(r.Actor, l.Tree(ledger.Unnamed).Root)
-	last := l.TreeOf(l.Record(at.last).Round).Slot()
-	if slot <= last && slot > l.TreeOf(l.Record(at.restored).Round).Slot() {
+	last := l.TreeOf(l.Record(at.last).Round).Slot
+	if slot <= last && slot > l.TreeOf(l.Record(at.restored).Round).Slot {
 		return // a repeat
 	}
 	if slot != last+1 {

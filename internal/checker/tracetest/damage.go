@@ -68,3 +68,59 @@ func RunDamaged(t *testing.T, fresh func() checker.Stream) {
 		t.Errorf("want a mix of verdicts, got %v", seen)
 	}
 }
+
+// CutOff returns events without the last few lines before some of the restarts,
+// and before the end.
+func CutOff(events []history.Event, seed uint64) []history.Event {
+	rng := rand.New(rand.NewPCG(seed, 3))
+	odds := 1 << rng.IntN(5)
+	draw := func() int {
+		if rng.IntN(odds) > 0 {
+			return 0
+		}
+		return 1 + rng.IntN(6)
+	}
+	var kept []history.Event
+	lose := map[history.Node]int{}
+	for _, e := range slices.Backward(events) {
+		n, seen := lose[e.Node]
+		if !seen {
+			n = draw()
+		}
+		if n == 0 {
+			kept = append(kept, e)
+		}
+		if lose[e.Node] = max(n-1, 0); e.Op == history.Restore {
+			lose[e.Node] = draw()
+		}
+	}
+	slices.Reverse(kept)
+	return kept
+}
+
+// RunKilled tests a check on sound runs of the Model in which servers are killed.
+// They are valid, and not invalid if a killed server's last lines are lost.
+func RunKilled(t *testing.T, fresh func() checker.Stream) {
+	t.Helper()
+	seen := map[checker.Verdict]int{}
+	for seed := range uint64(1500) {
+		events := Model{Seed: seed, Kills: true}.Trace(300)
+		whole, cut := fresh(), fresh()
+		Feed(whole, Shuffle(events, seed))
+		if got := whole.Result(true); got.Verdict != checker.Valid {
+			t.Fatalf("seed %d: got %+v", seed, got)
+		}
+		left := CutOff(events, seed)
+		Feed(cut, Shuffle(left, seed))
+		broken, got := cut.Broken(), cut.Result(false)
+		if broken || got.Verdict == checker.Invalid {
+			t.Fatalf("seed %d, with lines lost: broken = %v, got %+v", seed, broken, got)
+		}
+		if len(left) < len(events) {
+			seen[got.Verdict]++
+		}
+	}
+	if seen[checker.Valid] < 10 || seen[checker.Unknown] < 10 {
+		t.Errorf("want lost lines that matter and some that do not, got %v", seen)
+	}
+}

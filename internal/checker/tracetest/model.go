@@ -32,6 +32,8 @@ type Model struct {
 	Flaw Flaw
 	// Calm is how many writes go smoothly between two spells of random steps.
 	Calm int
+	// Kills lets servers die and restart, also between storing and reporting.
+	Kills bool
 }
 
 // entry is the end of a log, and stands for the log up to it.
@@ -108,6 +110,7 @@ func (c *cluster) report(s *server, e history.Event) {
 
 func (c *cluster) step(s *server) {
 	switch dice := c.rng.IntN(12); {
+	case c.killed(s):
 	case s.match == nil && dice == 0:
 		c.stand(s)
 	case s.match == nil:
@@ -121,6 +124,20 @@ func (c *cluster) step(s *server) {
 			c.replicate(s, c.pick(), s.log.upTo(s.log.index-min(c.rng.Uint64N(3), s.log.index)))
 		}
 	}
+}
+
+// killed now and then restarts a server, from a snapshot of some age. A leader
+// loses the entries that it has sent to others and not stored itself.
+func (c *cluster) killed(s *server) bool {
+	if !c.Kills || c.rng.IntN(40) != 0 {
+		return false
+	}
+	if s.match != nil {
+		s.log = s.log.upTo(max(s.match[s], s.applied.index))
+	}
+	s.match, s.backers, s.applied = nil, nil, s.applied.upTo(c.rng.Uint64N(s.applied.index+1))
+	c.report(s, history.Event{Op: history.Restore, Round: s.applied.round()})
+	return true
 }
 
 func (s *server) observe(term uint64) {
@@ -145,7 +162,9 @@ func (c *cluster) stand(s *server) {
 			recent = s.log.index >= v.log.index
 		}
 		if free && recent {
-			v.votedFor = s
+			if v.votedFor = s; v != s && c.killed(v) {
+				continue
+			}
 			c.report(v, history.Event{Op: history.Promise, Round: history.NewRound(s.term), For: s.name})
 			if !slices.Contains(s.backers, v.name) {
 				s.backers = append(s.backers, v.name)
@@ -154,7 +173,7 @@ func (c *cluster) stand(s *server) {
 	}
 	if s.isQuorum(s.backers) {
 		c.report(s, history.Event{Op: history.Elect, Round: history.NewRound(s.term), Parent: s.log.round(), Voters: s.backers})
-		s.backers, s.match = nil, map[*server]uint64{}
+		s.backers, s.match = nil, map[*server]uint64{s: s.log.index}
 	}
 }
 
@@ -214,6 +233,9 @@ func (c *cluster) replicate(leader, to *server, end *entry) {
 	to.observe(leader.term)
 	if to.log.upTo(end.index) != end {
 		to.log, to.match = end, nil
+	}
+	if to != leader && c.killed(to) {
+		return
 	}
 	if end.term == leader.term {
 		c.report(to, history.Event{Op: history.Vote, Round: end.round()})
