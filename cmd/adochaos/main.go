@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/harness/campaign"
 	"github.com/adochaos/adochaos/internal/images"
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/spelling"
@@ -20,14 +22,18 @@ import (
 
 func main() {
 	images.Dispatch(systems.Build)
+	campaign.Dispatch(harness.Runner{})
 	os.Exit(execute(os.Args[1:]))
 }
 
 func commands(c *console) []*cobra.Command {
 	return []*cobra.Command{
 		runCommand(c),
+		campaignCommand(c),
 		checkCommand(c),
 		replayCommand(c),
+		shrinkCommand(c),
+		reportCommand(c),
 		listCommand(c),
 		versionCommand(c),
 	}

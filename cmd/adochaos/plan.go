@@ -4,10 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/harness/testfile"
 )
 
 // defaultOut is where run and campaign directories go.
@@ -18,6 +22,7 @@ const defaultOut = "results/runs"
 type planFlags struct {
 	given []assignment
 	seed  uint64
+	file  string
 }
 
 type assignment struct {
@@ -45,6 +50,7 @@ func (p *planFlags) declare(cmd *cobra.Command, backend harness.Backend) {
 		cmd.Flags().Var(fieldFlag{p, field, kind}, string(field), help)
 	}
 	cmd.Flags().SortFlags = false
+	cmd.Flags().StringVarP(&p.file, "file", "f", "", "a YAML `FILE` with the flags' names as keys, which the flags override")
 	flag(harness.FieldBackend, "NAME", fmt.Sprintf("docker, sim, or auto for Docker if it answers (default %s)", backend))
 	flag(harness.FieldNodes, "N", "the size of the cluster (default: the system's)")
 	flag(harness.FieldWorkload, "NAME", "what clients do (default: the system's first)")
@@ -63,14 +69,36 @@ func (p *planFlags) declare(cmd *cobra.Command, backend harness.Backend) {
 func (p *planFlags) apply(plan *harness.Plan) error {
 	for _, a := range p.given {
 		if err := plan.Set(a.field, a.text); err != nil {
-			return p.blame(err)
+			return blameFlag(err)
 		}
 	}
 	return nil
 }
 
-// blame names the flag that an error is about.
-func (p *planFlags) blame(err error) error {
+// chooseSeed prefers the flag to the file.
+func (p *planFlags) chooseSeed(set *pflag.FlagSet, file *testfile.File, fallback uint64) uint64 {
+	switch {
+	case set.Changed("seed"):
+		return p.seed
+	case file.Seed != nil:
+		return *file.Seed
+	default:
+		return fallback
+	}
+}
+
+// blame names the flag, or the line of the file, that an error in a test is about.
+func (p *planFlags) blame(err error, t *testfile.Test) error {
+	e, ok := errors.AsType[*harness.FieldError](err)
+	if ok && p.file != "" && !slices.ContainsFunc(p.given, func(a assignment) bool {
+		return a.field == e.Field && (e.Key == "" || strings.HasPrefix(a.text, e.Key+"="))
+	}) {
+		return t.Blame(err)
+	}
+	return blameFlag(err)
+}
+
+func blameFlag(err error) error {
 	if e, ok := errors.AsType[*harness.FieldError](err); ok {
 		if e.Field == harness.FieldSystem {
 			return badInput(e.Err)

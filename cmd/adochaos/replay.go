@@ -31,7 +31,7 @@ func replayCommand(c *console) *cobra.Command {
 		plan := stored.On(harness.Backend(backend))
 		recipe, err := containers.Prepare(cmd.Context(), &plan)
 		if err != nil {
-			return new(planFlags).blame(err)
+			return blameFlag(err)
 		}
 		summary, err := c.perform(cmd.Context(), containers, recipe.Test(stored.Seed), out)
 		if err != nil {

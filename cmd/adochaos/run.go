@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/harness/testfile"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
@@ -29,21 +30,25 @@ func runCommand(c *console) *cobra.Command {
 	containers := containerFlags(cmd, c)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		defer containers.Close()
-		plan := harness.Plan{Test: harness.Test{Seed: freshSeed()}}
+		file := &testfile.File{Tests: make([]testfile.Test, 1)}
+		if flags.file != "" {
+			var err error
+			if file, err = testfile.ReadTest(flags.file); err != nil {
+				return badInput(err)
+			}
+		}
 		if len(args) > 0 {
-			plan.System = args[0]
+			flags.given = append(flags.given, assignment{harness.FieldSystem, args[0]})
 		}
-		if cmd.Flags().Changed("seed") {
-			plan.Seed = flags.seed
-		}
-		if err := flags.apply(&plan); err != nil {
+		t := &file.Tests[0]
+		if err := flags.apply(&t.Plan); err != nil {
 			return err
 		}
-		recipe, err := containers.Prepare(cmd.Context(), &plan)
+		recipe, err := containers.Prepare(cmd.Context(), &t.Plan)
 		if err != nil {
-			return flags.blame(err)
+			return flags.blame(err, t)
 		}
-		summary, err := c.perform(cmd.Context(), containers, recipe.Test(plan.Seed), out)
+		summary, err := c.perform(cmd.Context(), containers, recipe.Test(flags.chooseSeed(cmd.Flags(), file, freshSeed())), out)
 		if err != nil {
 			return err
 		}

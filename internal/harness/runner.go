@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"time"
 
 	"github.com/hashicorp/go-multierror"
@@ -67,6 +68,14 @@ type Status struct {
 	Faults  int
 	// Broken says that a check has already found a violation.
 	Broken bool
+}
+
+// TuneForSearch suits this process to many short runs. Their live heap is tiny, so by
+// default the collector would run every few of them.
+func TuneForSearch() {
+	const percent, limit = 400, 1 << 30
+	debug.SetGCPercent(percent)
+	debug.SetMemoryLimit(limit)
 }
 
 // Spoiled reports whether a simulated node is in an endless loop. Nothing can end it,

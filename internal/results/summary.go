@@ -95,3 +95,15 @@ type Kind struct {
 	Dirs   []string `json:"dirs"`
 	Shrunk *Summary `json:"shrunk,omitempty"`
 }
+
+// Total counts the operations, whatever became of them.
+func (c OpCounts) Total() int { return c.OK + c.Fail + c.Info }
+
+// FaultCount counts the faults of all nemeses.
+func (s *Summary) FaultCount() int {
+	n := 0
+	for _, count := range s.Faults {
+		n += count
+	}
+	return n
+}

@@ -37,7 +37,7 @@ func Check(incidents []history.Incident) checker.Result {
 	}
 	summary := "no node died"
 	if halts > 0 {
-		summary = fmt.Sprintf("no node died; a failing disk stopped one on purpose %d times", halts)
+		summary = fmt.Sprintf("no node died; deliberate stops on a failing disk: %d", halts)
 	}
 	return checker.Result{Verdict: checker.Valid, Summary: summary}
 }

@@ -68,7 +68,7 @@ func WriteCampaign(dir string, c *results.Campaign) error {
 			k.Runs = append(k.Runs, linkToRun(dir, c.Dir, run))
 		}
 		if s := k.Shrunk; s != nil {
-			k.ShrunkRun, k.ShrunkOps = linkToRun(dir, c.Dir, s.Dir), s.Ops.OK+s.Ops.Fail+s.Ops.Info
+			k.ShrunkRun, k.ShrunkOps = linkToRun(dir, c.Dir, s.Dir), s.Ops.Total()
 			for _, n := range s.Faults {
 				k.ShrunkFaults += n
 			}

@@ -1,0 +1,26 @@
+# Everything here needs only Go. Tests that need Docker or a browser skip without one.
+
+LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+ACTIONLINT = go run github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
+
+.PHONY: build test lint bench nightly
+
+build:
+	go build -o bin/adochaos ./cmd/adochaos
+
+test:
+	go test -timeout 15m ./...
+
+lint:
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "not formatted: $$unformatted"; exit 1; }
+	go vet ./...
+	$(LINT) run --allow-parallel-runners
+	$(ACTIONLINT) .github/workflows/*.yml
+
+# One package at a time, so that none disturbs another's figures. BENCH picks some.
+BENCH = .
+bench:
+	go test -p 1 -timeout 0 -run '^$$' -bench '$(BENCH)' -benchtime 1x ./...
+
+nightly: build
+	bin/adochaos campaign -f nightly.yaml $(FLAGS)

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/harness/campaign"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/results/terminal"
+	"github.com/adochaos/adochaos/internal/version"
+)
+
+func campaignCommand(c *console) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "campaign [SYSTEM...]", Short: "Run many tests on all cores, and group and shrink the failures",
+		Long: "Run many tests on all cores, and group and shrink the failures.\n" +
+			"Under the guided strategy each seed also draws the sizes and timings that no flag fixes.\n" +
+			"With -f, flags override the file, and systems pick among its tests.",
+		Example: "  adochaos campaign --seeds 2000\n  adochaos campaign raft --bug commit-old-term --fail-fast --budget 60s\n" +
+			"  adochaos campaign -f nightly.yaml --shard 1/4",
+	}
+	flags := declareCampaignFlags(cmd)
+	c.jsonFlag(cmd)
+	containers := containerFlags(cmd, c)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		defer containers.Close()
+		if err := flags.check(); err != nil {
+			return badInput(err)
+		}
+		var (
+			state *campaign.State
+			err   error
+		)
+		if flags.resume != "" {
+			state, err = c.resumeCampaign(flags, args)
+		} else {
+			state, err = c.beginCampaign(cmd.Context(), flags, args, containers)
+		}
+		if err != nil {
+			return err
+		}
+		if err := state.Run(cmd.Context(), c.campaignOptions(state, flags.jobs, containers)); err != nil {
+			return fmt.Errorf("%w\nWhat was done is kept: adochaos campaign --resume %s", err, state.Found.Dir)
+		}
+		return c.showCampaign(state.Result())
+	}
+	return cmd
+}
+
+func (c *console) beginCampaign(ctx context.Context, flags *campaignFlags, systems []string, containers *harness.Containers) (*campaign.State, error) {
+	spec, err := flags.spec(ctx, systems, containers)
+	if err != nil {
+		return nil, err
+	}
+	state := campaign.NewState(*spec)
+	if err := state.Create(flags.out); err != nil {
+		return nil, err
+	}
+	c.notice(fmt.Sprintf("Running %s from seed %d, into %s.", phrase.Count(len(spec.Cells), "cell"), spec.Seed, state.Found.Dir))
+	return state, nil
+}
+
+func (c *console) resumeCampaign(flags *campaignFlags, systems []string) (*campaign.State, error) {
+	var err error
+	if len(systems) > 0 {
+		err = errors.New("--resume takes no system: the campaign's directory says what to run")
+	}
+	flags.set.Visit(func(f *pflag.Flag) {
+		if !slices.Contains([]string{"resume", "budget", "jobs", "json", "node-binary"}, f.Name) {
+			err = fmt.Errorf("--%s does not go with --resume: the campaign's directory says what to run", f.Name)
+		}
+	})
+	if err != nil {
+		return nil, badInput(err)
+	}
+	state, err := campaign.Load(flags.resume)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	if flags.budget != 0 {
+		state.Spec.Budget = flags.budget
+	}
+	if now := version.String(); state.Version != now {
+		c.warn([]string{fmt.Sprintf("the campaign was begun by version %s, and this is %s", phrase.Line(state.Version), now)})
+	}
+	c.notice(fmt.Sprintf("Going on after %s.", phrase.Count(state.Found.Runs, "run")))
+	return state, nil
+}
+
+func (c *console) campaignOptions(state *campaign.State, jobs int, containers *harness.Containers) campaign.Options {
+	return campaign.Options{
+		Jobs: jobs, NodeBinary: containers.NodeBinary,
+		Found: func(k *results.Kind) {
+			c.notice(fmt.Sprintf("Found in %s, at seed %d: %s", phrase.Line(k.Cell), k.Seeds[0], k.Title()))
+		},
+		Progress: func(so *results.Campaign) {
+			c.progress(func() string {
+				elapsed := (time.Duration(so.WallSeconds) * time.Second).String()
+				if budget := state.Spec.Budget; budget > 0 {
+					elapsed += " of " + budget.String()
+				}
+				return elapsed + ": " + so.Describe()
+			})
+		},
+	}
+}
+
+// showCampaign prints a campaign and makes its verdict the exit code.
+func (c *console) showCampaign(result *results.Campaign) error {
+	c.code = verdictCode(result.Verdict)
+	return show(c, result, func(o terminal.Options) error { return terminal.Campaign(os.Stdout, result, o) })
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/harness/campaign"
+	"github.com/adochaos/adochaos/internal/results"
+)
+
+func reportCommand(c *console) *cobra.Command {
+	var out string
+	cmd := &cobra.Command{
+		Use: "report DIR...", Short: "Write the reports of runs and campaigns again, or merge shards", Args: arguments(1, -1),
+		Long: "Judge stored runs afresh and write their results and reports again.\n" +
+			"Several shards of one campaign are merged into a new directory. The exit code is that of the worst verdict.",
+	}
+	outFlag(cmd, &out)
+	c.jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, dirs []string) error {
+		states := make([]*campaign.State, len(dirs))
+		for i, dir := range dirs {
+			var err error
+			if results.IsCampaign(dir) {
+				states[i], err = campaign.Load(dir)
+			} else {
+				_, err = results.LoadTest(dir)
+			}
+			if err != nil {
+				return badInput(err)
+			}
+		}
+		if len(dirs) > 1 && !slices.Contains(states, nil) && slices.ContainsFunc(states, isShard) {
+			return c.merge(out, states)
+		}
+		if len(dirs) > 1 && c.json {
+			return badInput(errors.New("--json prints one object: give one directory, or the shards of one campaign"))
+		}
+		worst := checker.Valid
+		for i, dir := range dirs {
+			verdict, err := c.rewrite(cmd.Context(), dir, states[i])
+			if err != nil {
+				return err
+			}
+			worst = worst.Worse(verdict)
+		}
+		c.code = verdictCode(worst)
+		return nil
+	}
+	return cmd
+}
+
+func isShard(s *campaign.State) bool { return s.Spec.Shard.Of > 0 }
+
+func (c *console) merge(out string, shards []*campaign.State) error {
+	if err := campaign.CheckShards(shards); err != nil {
+		return badInput(err)
+	}
+	whole, err := campaign.Merge(out, shards)
+	if err != nil {
+		return err
+	}
+	return c.showCampaign(whole.Result())
+}
+
+// rewrite takes a run or, if state is not nil, a campaign with its kept runs.
+func (c *console) rewrite(ctx context.Context, dir string, state *campaign.State) (checker.Verdict, error) {
+	if state == nil {
+		summary, err := c.rewriteRun(ctx, dir)
+		if err != nil {
+			return checker.Unknown, err
+		}
+		return summary.Verdict, c.showRun(summary)
+	}
+	for _, run := range state.Runs() {
+		if _, err := os.Stat(run); errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if _, err := c.rewriteRun(ctx, run); err != nil {
+			c.warn([]string{err.Error()})
+		}
+	}
+	if err := state.Save(); err != nil {
+		return checker.Unknown, err
+	}
+	result := state.Result()
+	return result.Verdict, c.showCampaign(result)
+}
+
+func (c *console) rewriteRun(ctx context.Context, dir string) (*results.Summary, error) {
+	stored, err := harness.Load(ctx, dir, nil)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, fmt.Errorf("%s is left as it was: %w", dir, err)
+	}
+	err = stored.Write(ctx)
+	c.warn(stored.Warnings())
+	return stored.Summary(), err
+}

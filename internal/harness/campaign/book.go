@@ -1,0 +1,101 @@
+package campaign
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/phrase"
+)
+
+// book counts the runs of a search, and strikes their seeds off.
+func (r *runner) book(t *task, o *outcome) error {
+	if err := r.writeLines(r.lines, []byte(o.Lines)); err != nil {
+		return err
+	}
+	todo := &r.Todo[t.cell]
+	if i := slices.Index(todo.Seeds, t.Seeds); i >= 0 {
+		_, todo.Seeds[i] = t.Seeds.cut(uint64(o.Tally.Runs))
+		todo.Seeds = slices.DeleteFunc(todo.Seeds, span.empty)
+	}
+	r.count(t.cell, o.Tally, o.Faults, o.Counters)
+	for _, f := range o.Failures {
+		k := r.kind(t.Name, f.failure)
+		first := k.Count == 0
+		k.Count++
+		addSeeds(k, f.Seed)
+		if first {
+			if k.Explanation = f.Explanation; r.opts.Found != nil {
+				r.opts.Found(k)
+			}
+		}
+		switch keep := first || len(r.Found.Failures)+len(r.Owed) < r.Spec.Keep; {
+		case o.Stored != nil && keep:
+			r.keep(k, o.Stored)
+		case o.Stored != nil:
+			if err := os.RemoveAll(o.Stored.Dir); err != nil {
+				return err
+			}
+		case keep && t.Plan.Backend == harness.Sim && (first || !f.Fatal):
+			r.Owed = append(r.Owed, debt{t.cell, f.Seed, f.failure, first && !f.Fatal && f.Verdict == checker.Invalid})
+		}
+	}
+	return nil
+}
+
+func (s *State) keep(k *results.Kind, run *results.Summary) {
+	k.Dirs, s.Found.Failures = append(k.Dirs, run.Dir), append(s.Found.Failures, *run)
+}
+
+// settle books a failure that has been stored.
+func (r *runner) settle(d *debt, o *outcome) {
+	if o.Stored == nil {
+		return
+	}
+	r.forgive(d)
+	name := r.Spec.Cells[d.Cell].Name
+	k := r.kind(name, d.failure)
+	r.keep(k, o.Stored)
+	if again, _ := failureOf(o.Stored); again != d.failure {
+		r.doubt(fmt.Sprintf("seed %d of %s did not fail in the same way when it was run again", d.Seed, phrase.Line(name)))
+	}
+	if o.Shrunk != nil {
+		k.Shrunk, k.Explanation = o.Shrunk, o.Shrunk.Checks[d.Check].Explanation
+	}
+}
+
+func (s *State) forgive(d *debt) {
+	s.Owed = slices.DeleteFunc(s.Owed, func(o debt) bool { return o == *d })
+}
+
+// mourn stands in for the outcome of a worker that died. Its seeds are run again one
+// by one, and the one that ends a second worker all by itself has failed.
+func (r *runner) mourn(t *task, died *death) *outcome {
+	if t.Debt != nil {
+		r.forgive(t.Debt)
+		return &outcome{}
+	}
+	if t.Seeds.Count > 1 {
+		var singles []span
+		for rest := t.Seeds; !rest.empty(); {
+			var one span
+			one, rest = rest.cut(1)
+			singles = append(singles, one)
+		}
+		todo := &r.Todo[t.cell]
+		i := slices.Index(todo.Seeds, t.Seeds)
+		todo.Seeds = slices.Replace(todo.Seeds, i, i+1, singles...)
+		return &outcome{}
+	}
+	run := suspect{t.cell, t.Seeds.First}
+	if r.suspects[run]++; r.suspects[run] < 2 {
+		return &outcome{}
+	}
+	delete(r.suspects, run)
+	f := died.failure(run.seed)
+	line := appendLine(nil, t.Name, &results.Summary{Seed: run.seed, Verdict: f.Verdict})
+	return &outcome{Tally: tallyOf(f.Verdict, 0), Failures: []failedRun{f}, Lines: string(line)}
+}
