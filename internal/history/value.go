@@ -63,7 +63,19 @@ func (v Value) Compare(o Value) int {
 }
 
 // Equal reports whether v and o are the same value.
-func (v Value) Equal(o Value) bool { return v.Compare(o) == 0 }
+func (v Value) Equal(o Value) bool { return v.equal(&o) }
+
+func (v *Value) equal(o *Value) bool {
+	if v.kind != o.kind || v.num != o.num || v.text != o.text || len(v.items) != len(o.items) {
+		return false
+	}
+	for i := range v.items {
+		if !v.items[i].equal(&o.items[i]) {
+			return false
+		}
+	}
+	return true
+}
 
 // MarshalJSON implements json.Marshaler.
 func (v Value) MarshalJSON() ([]byte, error) { return v.AppendJSON(nil), nil }

@@ -74,11 +74,3 @@ func TestEnginesAgree(t *testing.T) {
 		})
 	}
 }
-
-func BenchmarkSimulatedRun(b *testing.B) {
-	ops, _ := generate(1, shape{model: model.CASRegister, ops: 3000, clients: 10, keys: 8, timeouts: 0.02})
-	b.ReportAllocs()
-	for b.Loop() {
-		mustCheck(b, ops, Options{Model: model.CASRegister, Independent: true, Parallel: 1})
-	}
-}

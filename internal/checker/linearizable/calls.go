@@ -42,11 +42,7 @@ func pair(lines Lines) (*calls, error) {
 		return nil, &history.InputError{Err: errors.New("the history has more than 2^31 lines")}
 	}
 	c := &calls{lines: lines, end: make([]int32, lines.Len())}
-	type invocation struct {
-		at int32
-		f  history.Func
-	}
-	open := map[history.Process]invocation{}
+	var open openCalls
 	var buf history.Op
 	for i := range int32(len(c.end)) {
 		c.end[i] = notCall
@@ -54,11 +50,12 @@ func pair(lines Lines) (*calls, error) {
 		if op.Process == history.Nemesis {
 			continue
 		}
-		switch begun, busy := open[op.Process]; {
+		begun := open.of(op.Process)
+		switch busy := begun.busy; {
 		case op.Type == history.Invoke && busy:
 			return nil, badLine(op, fmt.Errorf("process %d invokes %s while its %s of %s is still open", op.Process, op.F, begun.f, place(c.line(begun.at))))
 		case op.Type == history.Invoke:
-			open[op.Process], c.end[i] = invocation{i, op.F}, search.Never
+			*begun, c.end[i] = openCall{true, i, op.F}, search.Never
 			c.count++
 		case op.Type != history.OK && op.Type != history.Fail && op.Type != history.Info:
 			return nil, badLine(op, fmt.Errorf("type %q is not invoke, ok, fail or info", op.Type))
@@ -67,13 +64,43 @@ func pair(lines Lines) (*calls, error) {
 		case begun.f != op.F:
 			return nil, badLine(op, fmt.Errorf("process %d completes a %s, but what it invoked at %s is a %s", op.Process, op.F, place(c.line(begun.at)), begun.f))
 		default:
-			delete(open, op.Process)
+			begun.busy = false
 			if c.end[begun.at] = i; op.Type == history.OK {
 				c.succeeded++
 			}
 		}
 	}
 	return c, nil
+}
+
+// openCall is the latest invocation of a process.
+type openCall struct {
+	busy bool
+	at   int32
+	f    history.Func
+}
+
+// openCalls spares the usual processes, which count from 0, a map.
+type openCalls struct {
+	low    []openCall
+	others map[history.Process]*openCall
+}
+
+func (o *openCalls) of(p history.Process) *openCall {
+	const lowest = 1 << 16
+	if p >= 0 && p < lowest {
+		if int(p) >= len(o.low) {
+			o.low = append(o.low, make([]openCall, p+16)...)
+		}
+		return &o.low[p]
+	}
+	if o.others == nil {
+		o.others = map[history.Process]*openCall{}
+	}
+	if o.others[p] == nil {
+		o.others[p] = &openCall{}
+	}
+	return o.others[p]
 }
 
 // line returns a line that the caller may keep.
@@ -107,6 +134,25 @@ func (c *calls) each(visit func(*call) error) error {
 		}
 	}
 	return nil
+}
+
+// Operation is an invocation and its completion, with their positions.
+type Operation struct {
+	// Completion is nil, and Return means nothing, if the history ends first.
+	Invocation, Completion *history.Op
+	Call, Return           int
+}
+
+// EachOperation visits the operations in the order of their invocations, and
+// reuses their lines. It refuses a history whose lines do not pair up as Check does.
+func EachOperation(lines Lines, visit func(Operation) error) error {
+	c, err := pair(lines)
+	if err != nil {
+		return err
+	}
+	return c.each(func(one *call) error {
+		return visit(Operation{one.invocation, one.completion, int(one.at), int(one.ret)})
+	})
 }
 
 // place says where to find a line: in its file if it has one, or else by index.

@@ -7,16 +7,25 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/spelling"
 )
 
 // Infer fills in the Model, and Independent, where the operations leave no doubt
-// about them. Otherwise it returns a *history.InputError that names the choices.
+// about them. A Model that is missing and in doubt gives a *history.InputError
+// that names the choices.
 func Infer(lines Lines, o Options) (Options, error) {
 	c, err := pair(lines)
 	if err != nil {
 		return o, err
 	}
-	return c.infer(o)
+	if o.Model == "" {
+		return c.infer(o)
+	}
+	m, err := o.model()
+	if err == nil {
+		o.Independent = o.Independent || c.looksIndependent(m)
+	}
+	return o, err
 }
 
 func (c *calls) infer(o Options) (Options, error) {
@@ -50,7 +59,7 @@ func (c *calls) infer(o Options) (Options, error) {
 		}
 	}
 	if len(fits) > 1 {
-		return o, &history.InputError{Err: fmt.Errorf("the operations fit several models: give --model with one of %s", modelNames(fits))}
+		return o, &history.InputError{Err: fmt.Errorf("the operations fit several models: give --model with one of %s", spelling.Join(model.Names(fits), ", "))}
 	}
 	o.Model = fits[0].Name
 	return o, nil
@@ -58,12 +67,13 @@ func (c *calls) infer(o Options) (Options, error) {
 
 // looksIndependent reports whether every value is a pair that keeps its first
 // half, and some operation that takes no argument was invoked as [key nil].
+// Consensus needs no such operation, since it has only proposals as a rule.
 func (c *calls) looksIndependent(m *model.Model) bool {
-	keys, telling := keyring{independent: true}, false
+	keys, telling := keyring{independent: true}, m.Name == model.Consensus
 	err := c.each(func(one *call) error {
 		k, err := keys.open(one)
-		role, _ := m.Role(one.invocation.F)
-		telling = telling || role&model.Takes == 0 && k.in.IsNil()
+		role, has := m.Role(one.invocation.F)
+		telling = telling || has && role&model.Takes == 0 && k.in.IsNil()
 		return err
 	})
 	return err == nil && telling

@@ -17,19 +17,22 @@ type keyring struct {
 	ints   map[int64]int
 	others map[string]int
 	text   []byte
+	// nothing stays nil.
+	nothing history.Value
 }
 
-// keyed is an operation's key and, without it, its two values.
+// keyed is an operation's key and, without it, its two values. They point into
+// the call's lines, since copying values is much of what a check costs.
 type keyed struct {
 	key int
-	// out is nil unless the operation is ok.
-	in, out history.Value
+	// out points to nil unless the operation is ok.
+	in, out *history.Value
 }
 
 func (r *keyring) open(c *call) (keyed, error) {
-	k := keyed{in: c.invocation.Value}
+	k := keyed{in: &c.invocation.Value, out: &r.nothing}
 	if c.ended(history.OK) {
-		k.out = c.completion.Value
+		k.out = &c.completion.Value
 	}
 	if r.independent {
 		return r.openPair(c, k)
@@ -55,19 +58,19 @@ func (r *keyring) open(c *call) (keyed, error) {
 func (r *keyring) openPair(c *call, k keyed) (keyed, error) {
 	in, _ := k.in.AsList()
 	if len(in) != 2 {
-		return k, badLine(c.invocation, notPair(k.in))
+		return k, badLine(c.invocation, notPair(*k.in))
 	}
-	k.key, k.in = r.number(&in[0]), in[1]
+	k.key, k.in = r.number(&in[0]), &in[1]
 	if k.out.IsNil() {
 		return k, nil
 	}
 	switch out, _ := k.out.AsList(); {
 	case len(out) != 2:
-		return k, badLine(c.completion, notPair(k.out))
+		return k, badLine(c.completion, notPair(*k.out))
 	case !out[0].Equal(in[0]):
 		return k, otherKey(c, in[0], out[0])
 	default:
-		k.out = out[1]
+		k.out = &out[1]
 	}
 	return k, nil
 }

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/spelling"
 )
 
 // Engine names a way to decide a history.
@@ -50,7 +50,7 @@ type Options struct {
 func (o Options) Validate() error {
 	switch {
 	case o.Engine != "" && o.Engine != Auto && o.Engine != Porcupine:
-		return fmt.Errorf("there is no engine %q: use %s or %s", o.Engine, Auto, Porcupine)
+		return spelling.Unknown("engine", o.Engine, []Engine{Auto, Porcupine})
 	case o.Timeout < 0:
 		return fmt.Errorf("the timeout %v is negative", o.Timeout)
 	case o.Model == "":
@@ -65,17 +65,9 @@ func (o Options) model() (*model.Model, error) {
 	i := slices.IndexFunc(all, func(m model.Model) bool { return m.Name == o.Model })
 	switch {
 	case i < 0:
-		return nil, fmt.Errorf("there is no model %q: use one of %s", o.Model, modelNames(all))
+		return nil, spelling.Unknown("model", o.Model, model.Names(all))
 	case !o.Init.IsNil() && !all[i].Accepts(o.Init):
 		return nil, fmt.Errorf("a %s cannot start as %v", o.Model, o.Init)
 	}
 	return &all[i], nil
-}
-
-func modelNames(models []model.Model) string {
-	names := make([]string, len(models))
-	for i, m := range models {
-		names[i] = string(m.Name)
-	}
-	return strings.Join(names, ", ")
 }

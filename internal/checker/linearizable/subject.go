@@ -2,6 +2,7 @@ package linearizable
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/checker"
@@ -56,9 +57,9 @@ func split(c *calls, m *model.Model, o Options) (subjects []*subject, warnings [
 			}
 			subjects = append(subjects, &subject{calls: c, key: keys.names[k.key], law: m.Law, object: m.New(o.Init)})
 		}
-		if role == model.Takes && warnings == nil && !k.out.IsNil() && !k.out.Equal(k.in) {
+		if role == model.Takes && warnings == nil && !k.out.IsNil() && !k.out.Equal(*k.in) {
 			warnings = []string{fmt.Sprintf("%s completes with %v a %s that was invoked with %v; here and elsewhere the invocation counts",
-				place(one.completion), k.out, one.invocation.F, k.in)}
+				place(one.completion), *k.out, one.invocation.F, *k.in)}
 		}
 		return subjects[k.key].add(one, role, k)
 	})
@@ -67,8 +68,11 @@ func split(c *calls, m *model.Model, o Options) (subjects []*subject, warnings [
 
 func (s *subject) add(c *call, role model.Role, k keyed) error {
 	ok := c.ended(history.OK)
-	action, traits, err := s.object.Parse(model.Call{F: c.invocation.F, In: k.in, Out: k.out, OK: ok})
+	action, traits, err := s.object.Parse(model.Call{F: c.invocation.F, In: *k.in, Out: *k.out, OK: ok})
 	op := search.Op{Action: action, Traits: traits, Call: c.at, Ret: c.ret}
+	if len(s.ops) == cap(s.ops) {
+		s.ops = slices.Grow(s.ops, max(len(s.ops), 4))
+	}
 	switch {
 	case err != nil && ok && s.resultAtFault(c, role, k):
 		return badLine(c.completion, err)
@@ -90,7 +94,7 @@ func (s *subject) add(c *call, role model.Role, k keyed) error {
 // resultAtFault reports whether an operation that was refused passes without
 // its result.
 func (s *subject) resultAtFault(c *call, role model.Role, k keyed) bool {
-	_, _, err := s.object.Parse(model.Call{F: c.invocation.F, In: k.in})
+	_, _, err := s.object.Parse(model.Call{F: c.invocation.F, In: *k.in})
 	return role&model.Returns != 0 && err == nil
 }
 

@@ -78,6 +78,15 @@ func All() []Model {
 	}
 }
 
+// Names returns the names of the models.
+func Names(models []Model) []Name {
+	names := make([]Name, len(models))
+	for i, m := range models {
+		names[i] = m.Name
+	}
+	return names
+}
+
 // Role returns the role of f, and whether the model has it.
 func (m *Model) Role(f history.Func) (Role, bool) {
 	for _, own := range m.Funcs {

@@ -150,7 +150,9 @@ func (r *register) refute(e Evidence) *Violation {
 }
 
 func (r *register) unwritten(e Evidence, o search.Op, value int32) *Violation {
-	return e.phantom(o, r.name(value), "write", func(w search.Op) bool { return !w.Is(observer) && w.B == value })
+	v := e.phantom(o, r.name(value), "write", func(w search.Op) bool { return !w.Is(observer) && w.B == value })
+	v.Text += " The register is taken to start as " + r.name(r.init) + "."
+	return v
 }
 
 // overwritten explains that stale found a value that had been replaced. The

@@ -2,6 +2,8 @@ package model
 
 import (
 	"encoding/binary"
+	"math/bits"
+	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker/linearizable/search"
 	"github.com/adochaos/adochaos/internal/history"
@@ -13,7 +15,9 @@ const nilID = 0
 // values numbers distinct values densely. Integers, by far the commonest, are
 // kept apart because they take a fraction of the room.
 type values struct {
-	intIDs   map[int64]int32
+	// intIDs is a hash table with open addressing, in which nilID marks a free
+	// slot. A map would be the larger part of the cost of a whole check.
+	intIDs   []int32
 	otherIDs map[string]int32
 	// ints[id-1] is the value of id, unless others has it.
 	ints   []int64
@@ -26,14 +30,14 @@ func (t *values) id(v history.Value) int32 {
 	}
 	next := int32(t.len())
 	if n, ok := v.AsInt(); ok {
-		if id, ok := t.intIDs[n]; ok {
-			return id
+		if 2*len(t.ints) >= len(t.intIDs) {
+			t.grow()
 		}
-		if t.intIDs == nil {
-			t.intIDs = map[int64]int32{}
+		slot := t.slot(n)
+		if *slot == nilID {
+			*slot, t.ints = next, append(t.ints, n)
 		}
-		t.intIDs[n], t.ints = next, append(t.ints, n)
-		return next
+		return *slot
 	}
 	text := v.AppendEDN(nil)
 	if id, ok := t.otherIDs[string(text)]; ok {
@@ -44,6 +48,28 @@ func (t *values) id(v history.Value) int32 {
 	}
 	t.otherIDs[string(text)], t.others[next], t.ints = next, v, append(t.ints, 0)
 	return next
+}
+
+// slot returns where the id of n is or belongs.
+func (t *values) slot(n int64) *int32 {
+	const golden = 0x9e3779b97f4a7c15
+	mask := uint64(len(t.intIDs) - 1)
+	for i := uint64(n) * golden >> bits.LeadingZeros64(mask); ; i = (i + 1) & mask {
+		if id := t.intIDs[i]; id == nilID || t.ints[id-1] == n {
+			return &t.intIDs[i]
+		}
+	}
+}
+
+func (t *values) grow() {
+	old := t.intIDs
+	t.intIDs = make([]int32, 2<<bits.Len(uint(max(len(t.ints), 15))))
+	t.ints = slices.Grow(t.ints, len(t.intIDs)/2-len(t.ints))
+	for _, id := range old {
+		if id != nilID {
+			*t.slot(t.ints[id-1]) = id
+		}
+	}
 }
 
 func (t *values) len() int { return len(t.ints) + 1 }
