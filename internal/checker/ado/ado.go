@@ -149,7 +149,7 @@ func (c *Checker) Result(complete bool) checker.Result {
 		r.Verdict, r.Rule = checker.Unknown, ledger.NoTrace
 		r.Explanation = "No node reported winning an election (elect), so there is no cache tree to check."
 	}
-	r.Summary = fmt.Sprintf("steps: %d pull, %d invoke, %d reconfig, %d push", len(c.pulls), c.invokes, c.reconfigs, c.pushes)
+	r.Summary = fmt.Sprintf("steps: %d to elect, %d to propose, %d to change members, %d to commit", len(c.pulls), c.invokes, c.reconfigs, c.pushes)
 	return r
 }
 

@@ -16,8 +16,9 @@ func besideQTree() []checker.Stream {
 	return []checker.Stream{q, ado.New(ado.Options{Beside: q})}
 }
 
-// usualRun is about the number of events in a run of 30 seconds.
-const usualRun = 36_000
+// usualRun is about the number of events in a run of 30 seconds without faults.
+// Faults make it fewer.
+const usualRun = 18_000
 
 func BenchmarkADO(b *testing.B) {
 	target := tracetest.Target{Events: 10 * usualRun, Megabytes: 100, Growth: 12}

@@ -137,7 +137,7 @@ func (c *Checker) lackLeader(rule checker.Rule, line ledger.Line, why string) {
 	case l.Record(pull).Actor == l.Record(line).Actor:
 		but = "it won " + l.EpochName(epoch) + " only later"
 	case pull != 0:
-		but = "the leader of " + l.EpochName(epoch) + " was " + string(l.Who(pull)) + ", which never did"
+		but = "the leader of " + l.EpochName(epoch) + " was " + string(l.Who(pull)) + ", and it reported no such step"
 	}
 	l.Lack(rule, []ledger.Line{line, pull}, "%s, but %s. %s", l.Did(line), but, why)
 }

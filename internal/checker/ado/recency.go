@@ -10,7 +10,7 @@ import (
 // StaleLeader is canElect: a leader's log is at least as recent as its voters'.
 const StaleLeader checker.Rule = "stale-leader"
 
-const staleLeader = "%s with a log that ends at %s. One of its voters held more: %s before it backed the election. " +
+const staleLeader = "%s with a log that ends at %s. One of its voters had a more recent one: %s before it backed the election. " +
 	"A leader's log must be at least as recent as each of its voters', or it can overwrite what was committed."
 
 // suspect is a pull on a cache that is less recent than a voter's highest vote.

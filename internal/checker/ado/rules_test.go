@@ -40,6 +40,10 @@ func TestVoters(t *testing.T) {
 			Name: "a cause comes before a wrong apply of a lower round", Rule: ado.DoublePromise, Certain: true,
 			Script: pending + "c promise 2 for=b | c promise 2 for=c | c apply 1.2 value=x",
 		},
+		{
+			Name: "a restart in between", Script: start + "c promise 2 for=b | c restore 0 | c promise 2 for=c",
+			Rule: ado.DoublePromise, Certain: true, Says: "In between, c restarted",
+		},
 		{Name: "a promise goes back", Script: start + "c promise 3 for=c | c promise 2 for=b", Rule: ado.BrokenPromise, Certain: true},
 		{Name: "a vote goes back", Script: pending + "b promise 2 for=c | b vote 1.2", Rule: ado.BrokenPromise, Certain: true, Says: "after that b voted for round [1,2]"},
 		{Name: "a vote goes back behind a vote", Script: tracetest.RaftFigure8 + "d vote 4.3 | d vote 3.2", Rule: ado.BrokenPromise, Certain: true},
@@ -78,7 +82,10 @@ func TestPull(t *testing.T) {
 				b,c promise 2 for=b | b elect 2 parent=1.1 voters=b,c | b,c promise 3 for=c | c elect 3 parent=1.3 voters=b,c
 				a,b promise 4 for=a | a elect 4 parent=1.2 voters=a,b`,
 		},
-		{Name: "an earlier epoch's promise is counted", Script: start + "b,c promise 2 for=b | b promise 3 for=b | b elect 3 parent=1.1 voters=b,c", Rule: ledger.PromiseNotGiven},
+		{
+			Name: "an earlier epoch's promise is counted", Rule: ledger.PromiseNotGiven, Says: "c promised epoch 2 to b",
+			Script: start + "b,c promise 2 for=b | b promise 3 for=b | b elect 3 parent=1.1 voters=b,c",
+		},
 		{
 			Name: "another candidate's promise is counted", Rule: ledger.PromiseNotGiven,
 			Script: pending + "a vote 1.2 | a promise 2 for=a | b promise 2 for=b | b elect 2 parent=1.1 voters=a,b",
@@ -108,7 +115,7 @@ func TestInvokeAndPush(t *testing.T) {
 		{Name: "a commit without the votes", Script: pending + "a vote 1.2 | a commit 1.2 voters=a,b", Rule: ledger.VoteNotGiven},
 		{
 			Name: "another leader's entry", Script: pending + "a,b vote 1.2 | b,c promise 2 for=b | b elect 2 parent=1.2 voters=b,c | b commit 1.2 voters=a,b",
-			Rule: ado.CommitOutOfEpoch, Says: "the leader of epoch 1 was a, which never did",
+			Rule: ado.CommitOutOfEpoch, Says: "the leader of epoch 1 was a, and it reported no such step",
 		},
 	})
 }

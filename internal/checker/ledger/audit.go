@@ -29,6 +29,8 @@ type finding struct {
 	lines []Line
 	ops   []history.Op
 	text  string
+	// missing is the step that was never reported, if that is the fault.
+	missing need
 	// harm says that this is what other rules are there to prevent.
 	harm bool
 }

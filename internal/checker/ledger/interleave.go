@@ -41,7 +41,7 @@ func (l *Ledger) checkOrder() {
 		l.findGaps()
 	}
 	for _, gap := range l.gaps {
-		l.common.Lack(gap.rule, gap.lines, "%s", gap.text)
+		l.common.place(l.common.lacks(), gap)
 	}
 }
 
@@ -127,8 +127,11 @@ func (in *interleaving) stuck() Line {
 
 func (in *interleaving) reportMissing(line Line, n need) {
 	rule, step := in.l.explain(line, n)
-	if f := in.l.common.place(&in.l.gaps, finding{rule: rule, lines: []Line{line}}); f != nil {
+	if f := in.l.common.place(&in.l.gaps, finding{rule: rule, lines: []Line{line}, missing: n}); f != nil {
 		f.text = fmt.Sprintf("%s. That rests on %s, which was never reported.", in.l.Did(line), step)
+		if n.voter != 0 {
+			f.text = fmt.Sprintf("%s and counted %s, which %s never reported.", in.l.Did(line), step, in.l.ActorName(n.voter))
+		}
 	}
 }
 

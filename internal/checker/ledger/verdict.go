@@ -42,12 +42,8 @@ func (a *Audit) Violations() []checker.Result {
 }
 
 func (l *Ledger) result(f finding) checker.Result {
-	lines, text := f.lines, f.text
-	if commit := l.Node(l.Record(lines[0]).Round).Trunk; f.rule == Fork && commit != 0 {
-		lines = append(slices.Clip(lines), commit)
-		text += fmt.Sprintf(" Both branches were committed: %s on the second.", l.Did(commit))
-	}
-	r := checker.Result{Verdict: checker.Invalid, Rule: f.rule, Explanation: text, Events: l.events(lines), Ops: f.ops}
+	f = l.enrich(f)
+	r := checker.Result{Verdict: checker.Invalid, Rule: f.rule, Explanation: f.text, Events: l.events(f.lines), Ops: f.ops}
 	for _, e := range r.Events {
 		r.Time = max(r.Time, e.Time)
 	}
@@ -89,12 +85,14 @@ func (a *Audit) verdict() checker.Result {
 	case len(a.final) > 0:
 		all := a.Violations()
 		r := all[0]
-		for _, other := range all[1:] {
+		for i, other := range all[1:] {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("Also broken, %s: %s", other.Rule, other.Explanation))
-			if other.Rule == Fork {
-				r.Explanation += " The tree also forks: " + other.Explanation
+			if lines := a.final[i+1].lines; other.Rule == Fork {
+				r.Explanation += fmt.Sprintf(" The tree also forks: %s leaves out the committed %s.",
+					a.Name(a.Record(lines[0]).Round), a.Name(a.Record(lines[2]).Round))
 			}
 		}
+		r.Explanation += a.glossary(r.Explanation, r.Events)
 		return r
 	case a.rejected > 0:
 		return a.firstRejected
@@ -124,7 +122,7 @@ func (l *Ledger) Summary() string {
 			trees++
 		}
 	}
-	summary := fmt.Sprintf("rounds: %d added, %d committed", added, committed)
+	summary := fmt.Sprintf("rounds: %d proposed, %d committed", added, committed)
 	if trees > 1 {
 		summary += fmt.Sprintf(", in %d trees", trees)
 	}

@@ -104,8 +104,8 @@ func drawTrace(t *rapid.T, model qtree.Model) []history.Event {
 		if rarely() {
 			e.Parent = history.NewRound(rapid.Uint64Range(0, 5).Draw(t, "parent"))
 		}
-		if rarely() {
-			e.Tree = "other"
+		if rarely() || rarely() {
+			e.Tree = rapid.SampledFrom([]string{"other", "1", "2", "5000"}).Draw(t, "tree")
 		}
 		if model == qtree.SingleDecree && (rarely() || rarely()) {
 			e.Parent = history.Round{}
@@ -117,6 +117,27 @@ func drawTrace(t *rapid.T, model qtree.Model) []history.Event {
 		return rapid.Permutation(events).Draw(t, "order")
 	}
 	return events
+}
+
+// status is Lemma 1, for a valid trace.
+func status(tree string, round history.Round, all []history.Event) qtree.Status {
+	result := qtree.Added
+	for _, e := range all {
+		switch {
+		case e.Tree != tree:
+		case e.Op == history.Commit && e.Round == round:
+			return qtree.Committed
+		case e.Op == history.Add && e.Round.Compare(round) > 0:
+			ancestor := e.Round
+			for ancestor.Compare(round) > 0 {
+				ancestor = parentOf(all[findAdd(all, tree, ancestor)], all)
+			}
+			if ancestor != round {
+				result = qtree.Ghost
+			}
+		}
+	}
+	return result
 }
 
 func TestAgreesWithNaiveTheorem1(t *testing.T) {
@@ -132,7 +153,13 @@ func TestAgreesWithNaiveTheorem1(t *testing.T) {
 			if (got.Verdict == checker.Valid) != want || got.Verdict == checker.Unknown || want && broken {
 				t.Fatalf("model %d, seed %d: got %+v, want valid = %v for %+v", model, seed, got, want, events)
 			}
-			c.Trees()
+			for _, tree := range c.Trees() {
+				for _, n := range tree.Nodes {
+					if want && n.Status != status(tree.Name, n.Round, events) {
+						t.Fatalf("model %d, seed %d: round %v of tree %q is %s in %+v", model, seed, n.Round, tree.Name, n.Status, events)
+					}
+				}
+			}
 			seen[got.Rule]++
 		}
 		for _, rule := range []checker.Rule{"", ledger.Fork, ledger.RoundReused, ledger.UnknownParent, ledger.CommitWithoutAdd, ledger.ParentNotLower} {

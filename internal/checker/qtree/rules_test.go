@@ -60,6 +60,7 @@ func TestSingleDecree(t *testing.T) {
 		{Name: "a vote is for one ballot", Script: "a add 1.1 | a add 1.2 | a vote 1.2 | a commit 1.1 voters=a", Rule: ledger.VoteNotGiven},
 		{Name: "add without promises", Script: "a promise 1 | a add 1 voters=a,b", Rule: ledger.PromiseNotGiven},
 		{Name: "slots", Script: slots + "b apply - tree=1 value=x | b,b apply 1 tree=2 value=y | c restore - tree=1 | c apply - tree=2 value=y | c restore 0 | c apply - tree=1 value=x"},
+		{Name: "slots far apart", Script: "a add 1 tree=4000000000 value=x | a add 1 tree=01 value=y | a add 1 tree=1 value=z | b commit 1 tree=4000000000"},
 		{Name: "slot skipped", Script: slots + "b apply - tree=2 value=y", Rule: qtree.ApplyOutOfOrder, Certain: true},
 		{Name: "slot's value", Script: slots + "b apply - tree=1 value=y", Rule: qtree.ApplyWrongValue, Certain: true},
 		{Name: "slot undecided", Script: "a add 1 tree=1 value=x | a apply - tree=1 value=x", Rule: ledger.ApplyOffTrunk},
@@ -111,7 +112,15 @@ func TestSMR(t *testing.T) {
 		{Name: "dead branch", Script: tracetest.RaftFigure8 + tracetest.RaftFigure8d + "a apply 2.2 value=x", Rule: ledger.ApplyOffTrunk, Certain: true},
 		{
 			Name: "a fork behind a broken tie", Script: two + "a commit 1.2 voters=a,c | c add 2.2 parent=1.1 | c commit 2.2",
-			Rule: ledger.VoteNotGiven, Certain: true, Says: "Both branches were committed",
+			Rule: ledger.VoteNotGiven, Certain: true, Says: "The tree also forks: round [2,2] leaves out the committed round [1,2]",
+		},
+		{
+			Name: "both branches committed", Script: "a add 1.1 parent=0 | a commit 1.1 | b add 2.1 parent=0 | b add 2.2 parent=2.1 | b commit 2.2",
+			Rule: ledger.Fork, Certain: true, Says: "b committed round [2,2] on the second. (An epoch is one leader's term, and round [1,1] is place 1",
+		},
+		{
+			Name: "Figure 8 (c) with the old entry committed by count", Script: tracetest.RaftFigure8 + "a commit 2.2 voters=a,b,c",
+			Rule: ledger.VoteNotGiven, Certain: true, Says: "was for round [1,1]. By then a had won the later epoch 4",
 		},
 	})
 }
