@@ -11,25 +11,29 @@ import (
 	"github.com/adochaos/adochaos/internal/images/agent"
 	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/images/nodehost"
+	"github.com/adochaos/adochaos/internal/images/shard"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// Dispatch runs the node host or the agent and exits, if os.Args ask for one.
-// Otherwise it returns. Call it first thing in main, and in the TestMain of tests
-// that start containers.
+// Dispatch runs the node host, the agent or a shard and exits, if os.Args ask for
+// one. Otherwise it returns. Call it first thing in main, and in the TestMain of
+// tests that start containers.
 func Dispatch(build func(node.Spec) (node.Protocol, error)) {
 	if len(os.Args) != 2 {
 		return
 	}
 	switch control.Role(os.Args[1]) {
 	case control.NodeRole:
-		play(func() error { return nodehost.Serve(build) })
+		play(func() error { return nodehost.Serve(build) }, control.ExitAbandoned)
 	case control.AgentRole:
-		play(agent.Serve)
+		play(agent.Serve, control.ExitAbandoned)
+	case control.ShardRole:
+		play(shard.Serve, 0)
 	}
 }
 
-func play(serve func() error) {
+// play exits with the code done if serve returns no error.
+func play(serve func() error, done int) {
 	// Left to the Go runtime, these signals end a container's first process with
 	// the exit code of a panic.
 	signals := make(chan os.Signal, 1)
@@ -42,5 +46,5 @@ func play(serve func() error) {
 		_ = control.Report(os.Stdout, control.Status{Error: err.Error()}) // The code still tells the kind.
 		os.Exit(control.ExitBroken)
 	}
-	os.Exit(control.ExitAbandoned)
+	os.Exit(done)
 }

@@ -85,6 +85,15 @@ func (e *Engine) Clean(ctx context.Context, opts CleanOptions) (Leftovers, error
 	return removed, errs.ErrorOrNil()
 }
 
+// cleanInPassing never fails: what another run left is no reason to give up this one.
+func (e *Engine) cleanInPassing(ctx context.Context, progress func(string)) {
+	if removed, err := e.Clean(ctx, CleanOptions{}); err != nil {
+		progress("could not remove what earlier runs left: " + err.Error())
+	} else if removed.Runs > 0 {
+		progress("removed what dead runs had left: " + removed.String())
+	}
+}
+
 func (e *Engine) removeServices(ctx context.Context, ids ...string) error {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()

@@ -59,12 +59,7 @@ func (e *Engine) NewCluster(ctx context.Context, opts Options) (*Cluster, error)
 	if opts.Progress == nil {
 		opts.Progress = func(string) {}
 	}
-	// What another run left is no reason to give up this one.
-	if removed, err := e.Clean(ctx, CleanOptions{}); err != nil {
-		opts.Progress("could not remove what earlier runs left: " + err.Error())
-	} else if removed.Runs > 0 {
-		opts.Progress("removed " + removed.String())
-	}
+	e.cleanInPassing(ctx, opts.Progress)
 	image, err := e.Image(ctx, opts.NodeBinary, opts.Progress)
 	if err != nil {
 		return nil, err
@@ -130,6 +125,9 @@ func (c *Cluster) CutPower(t *loop.Task, nodes node.Set, seed uint64) error {
 // Stop implements clusters.Cluster.
 func (c *Cluster) Stop(t *loop.Task) error {
 	return c.each(t, c.known(), func(ctx context.Context, m *machine) error {
+		if err := m.checkPause(ctx); err != nil {
+			return err
+		}
 		if err := m.kill(ctx); err != nil {
 			return err
 		}

@@ -141,6 +141,19 @@ func (m *machine) pause(ctx context.Context) error {
 	return err
 }
 
+// checkPause fails if somebody else has paused the node, whose silence must then
+// not be held against it.
+func (m *machine) checkPause(ctx context.Context) error {
+	if !m.running() || m.boot.paused {
+		return nil
+	}
+	found, err := m.cluster.run.engine.api.ContainerInspect(ctx, m.name)
+	if err == nil && found.State != nil && found.State.Paused {
+		err = errors.New("it was paused from outside the run")
+	}
+	return failure("keep the container "+m.name+" running", err)
+}
+
 func (m *machine) resume(ctx context.Context) error {
 	if !m.running() || !m.boot.paused {
 		return nil

@@ -25,6 +25,7 @@ type Role string
 const (
 	NodeRole  Role = "__node"
 	AgentRole Role = "__agent"
+	ShardRole Role = "__shard"
 )
 
 // The exit codes. They leave out 2, with which the Go runtime dies.
