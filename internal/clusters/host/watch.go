@@ -39,6 +39,16 @@ func (w *Watch) check() {
 	}
 }
 
+// Excuse calls wait, on the loop, and does not hold the time against the step.
+func (w *Watch) Excuse(wait func()) {
+	step := w.running.Swap(0)
+	if step == abandoned {
+		select {}
+	}
+	wait()
+	w.running.Store(step)
+}
+
 // Stuck returns the node that has stayed in one step for the given time, or 0
 // when ctx ends. It counts its own wake-ups, so the time for which the whole
 // process was suspended or starved does not count. The loop of a stuck node takes no

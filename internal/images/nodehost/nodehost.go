@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"os"
 	"runtime/pprof"
-	"sync/atomic"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/clusters"
@@ -20,12 +19,8 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// A step is stuck if it lasts for patience, and then for confirmation more
-// without waiting for input or output.
-const (
-	patience     = 5 * time.Second
-	confirmation = 2 * time.Second
-)
+// patience is how long a step may last without waiting for input or output.
+const patience = 5 * time.Second
 
 // Builder returns the protocol that a Spec names.
 type Builder func(node.Spec) (node.Protocol, error)
@@ -54,9 +49,7 @@ type process struct {
 	host  *host.Host
 	tally *tally
 	line  []byte
-	// waits is odd while a step waits for the kernel or the engine, and changes
-	// with every such wait.
-	waits atomic.Uint64
+	watch host.Watch
 }
 
 func (p *process) boot(build Builder, token control.Token, b *control.Boot) error {
@@ -74,13 +67,12 @@ func (p *process) boot(build Builder, token control.Token, b *control.Boot) erro
 	if p.transport, err = listen(p.loop, protocol.Messages, token, b); err != nil {
 		return err
 	}
-	watch := new(host.Watch)
-	go p.guard(watch)
+	go p.guard()
 	p.onLoop(func() {
 		p.host = host.Boot(host.Options{
 			Loop: p.loop, ID: b.ID, Protocol: protocol, Outside: p, Medium: medium,
 			Seed: b.Seed, Epoch: time.Duration(time.Now().UnixNano()) - p.loop.Now(),
-			Conditions: b.Conditions, PowerCut: b.PowerCut, Watch: watch,
+			Conditions: b.Conditions, PowerCut: b.PowerCut, Watch: &p.watch,
 		})
 		p.serve(p.host)
 	})
@@ -96,30 +88,22 @@ func (p *process) onLoop(f func()) {
 	<-done
 }
 
-// blocking does real input or output within a step. A failure is the container's
-// and not an injected fault, so the protocol never hears of it.
+// blocking does real input or output within a step. The protocol is not to blame
+// for a slow disk or a harness that is behind in reading. A failure is the
+// container's and not an injected fault, so the protocol never hears of it.
 func (p *process) blocking(do func() error) {
-	p.waits.Add(1)
-	if err := do(); err != nil {
-		exit(control.ExitBroken, err.Error())
-	}
-	p.waits.Add(1)
+	p.watch.Excuse(func() {
+		if err := do(); err != nil {
+			exit(control.ExitBroken, err.Error())
+		}
+	})
 }
 
-// guard turns a step that never ends into a crash. A step that waits for a slow
-// disk, or for the harness to read its output, is not the protocol's fault.
-func (p *process) guard(watch *host.Watch) {
-	for {
-		watch.Stuck(context.Background(), patience)
-		before := p.waits.Load()
-		ctx, cancel := context.WithTimeout(context.Background(), 4*confirmation)
-		stuck := watch.Stuck(ctx, confirmation) != 0
-		cancel()
-		if stuck && before%2 == 0 && before == p.waits.Load() {
-			_ = pprof.Lookup("goroutine").WriteTo(os.Stderr, 2) // The exit says enough without it.
-			exit(control.ExitCrashed, fmt.Sprintf("endless loop: one step took over %v", patience))
-		}
-	}
+// guard turns a step that never ends into a crash.
+func (p *process) guard() {
+	p.watch.Stuck(context.Background(), patience)
+	_ = pprof.Lookup("goroutine").WriteTo(os.Stderr, 2) // The exit says enough without it.
+	exit(control.ExitCrashed, fmt.Sprintf("endless loop: one step took over %v", patience))
 }
 
 func (p *process) Event(e *history.Event) {
