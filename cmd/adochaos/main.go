@@ -35,6 +35,8 @@ func commands(c *console) []*cobra.Command {
 		shrinkCommand(c),
 		reportCommand(c),
 		listCommand(c),
+		doctorCommand(c),
+		cleanCommand(c),
 		versionCommand(c),
 	}
 }
