@@ -67,6 +67,10 @@ func connect(ctx context.Context) (*Engine, *obstacle) {
 	if err != nil {
 		return nil, &obstacle{EngineTopic, err, `see "docker context ls", or set DOCKER_HOST`}
 	}
+	return dial(ctx, origin, opts...)
+}
+
+func dial(ctx context.Context, origin string, opts ...client.Opt) (*Engine, *obstacle) {
 	api, err := client.NewClientWithOpts(append(opts, client.WithAPIVersionNegotiation())...)
 	if err != nil {
 		return nil, &obstacle{EngineTopic, fmt.Errorf("cannot use the Docker engine named by %s: %w", origin, err), "correct " + origin}
@@ -142,6 +146,8 @@ func failure(doing string, err error) error {
 	switch {
 	case client.IsErrConnectionFailed(err):
 		hint = " (the Docker engine has gone away)"
+	case strings.Contains(err.Error(), "No such container") || strings.Contains(err.Error(), "received 404"):
+		hint = " (it was removed from outside the run)"
 	case strings.Contains(err.Error(), "no space left on device"):
 		hint = ` (the Docker engine's disk is full: "adochaos clean --images" frees some)`
 	case strings.Contains(err.Error(), context.DeadlineExceeded.Error()):

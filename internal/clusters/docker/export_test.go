@@ -4,15 +4,25 @@ import (
 	"context"
 	"net/netip"
 
+	"github.com/docker/docker/client"
+
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
 // What the tests need to look at a cluster, and to disturb it, from outside.
 
+func ConnectTo(ctx context.Context, host string) (*Engine, error) {
+	e, bar := dial(ctx, "the test", client.WithHost(host))
+	if bar != nil {
+		return nil, bar
+	}
+	return e, nil
+}
+
 func (c *Cluster) Addr(id node.ID) netip.Addr { return c.plan.Addr(id) }
 
 func (c *Cluster) Published(id node.ID) string { return c.machines[id].addr }
 
-func (e *Engine) RemoveImage(ctx context.Context, tag string) (int, error) {
-	return e.removeImages(ctx, func(other string) bool { return other == tag })
-}
+func (c *Cluster) Labels() map[string]string { return c.run.labels() }
+
+func (e *Engine) Sweep(ctx context.Context, name string) error { return e.sweep(ctx, name) }

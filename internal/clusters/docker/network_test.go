@@ -42,6 +42,7 @@ func (r *rig) expectLinks(n int, cuts clusters.Network) {
 }
 
 func TestCuts(t *testing.T) {
+	t.Parallel()
 	r := puppets(t, 3)
 	cut := clusters.Link{Cut: true}
 	r.expectLinks(3, nil)
@@ -53,9 +54,11 @@ func TestCuts(t *testing.T) {
 		r.restart(1, 2)
 		r.expectLinks(3, cuts)
 	})
-	t.Run("one way", func(t *testing.T) {
+	t.Run("one way, and after a restart", func(t *testing.T) {
 		cuts := clusters.Network{{From: 1, To: 2}: cut, {From: 3, To: 2}: cut}
 		r.in(t).setNetwork(cuts)
+		r.expectLinks(3, cuts)
+		r.restart(1, 2)
 		r.expectLinks(3, cuts)
 	})
 	t.Run("around a node that is yet to be made", func(t *testing.T) {
@@ -67,6 +70,16 @@ func TestCuts(t *testing.T) {
 	t.Run("healed", func(t *testing.T) {
 		r.in(t).setNetwork(nil)
 		r.expectLinks(4, nil)
+	})
+	t.Run("the new node is a container, which stops when it is taken out", func(t *testing.T) {
+		if state := r.in(t).inspect(r.container(4)).State; !state.Running {
+			t.Errorf("the new node is %s", state.Status)
+		}
+		r.act(r.cluster.Kill, node.SetOf(4))
+		if state := r.inspect(r.container(4)).State; state.Running || state.ExitCode != 128+9 {
+			t.Errorf("the node that was taken out is %s, with the code %d", state.Status, state.ExitCode)
+		}
+		r.expectLinks(3, nil)
 	})
 }
 
@@ -110,6 +123,7 @@ func fateOf(arrivals []arrival) fate {
 }
 
 func TestPacketFaults(t *testing.T) {
+	t.Parallel()
 	lacks, err := dockertest.Engine(t).ProbePacketFaults(t.Context(), "", nil)
 	check(t, err)
 	if lacks != "" {

@@ -20,6 +20,7 @@ func (r *rig) expectFate(want clusters.Fate) clusters.Answer {
 }
 
 func TestKillAndPause(t *testing.T) {
+	t.Parallel()
 	r, n1 := puppets(t, 1), node.SetOf(1)
 
 	t.Run("a killed node refuses, and comes back with its data", func(t *testing.T) {
@@ -45,6 +46,9 @@ func TestKillAndPause(t *testing.T) {
 		r.send(1, &order{Verb: "echo"})
 		if answer, ok := r.receive(500 * time.Millisecond); ok {
 			t.Fatalf("a paused node gave %+v", answer)
+		}
+		if state := r.inspect(r.container(1)).State; !state.Paused {
+			t.Errorf("to the engine, the paused node is %s", state.Status)
 		}
 		r.act(r.cluster.Resume, n1)
 		r.act(r.cluster.Resume, n1)
@@ -72,6 +76,7 @@ func TestKillAndPause(t *testing.T) {
 }
 
 func TestNoTraceLineIsLostOrDoubled(t *testing.T) {
+	t.Parallel()
 	r, n1 := puppets(t, 1), node.SetOf(1)
 	var next uint64
 	for boot := range 6 {
@@ -107,6 +112,7 @@ func TestNoTraceLineIsLostOrDoubled(t *testing.T) {
 }
 
 func TestANodeThatEndsByItselfSaysWhy(t *testing.T) {
+	t.Parallel()
 	r := puppets(t, 5)
 	r.expect(5, order{Verb: "append", Text: "poison"}, "<nil>")
 	for i, verb := range []string{"spin", "panic", "fatal", "halt"} {

@@ -126,13 +126,22 @@ func (p *puppet) Request(from node.Client, m wire.Message) {
 		answer((p.env.Now() - time.Duration(time.Now().UnixNano())).String())
 	case "alarm":
 		p.env.SetTimer(alarmTimer, time.Duration(o.N))
-	case "report":
-		p.env.Report(history.Event{Op: history.Vote, Round: history.NewRound(o.N)})
+	case "flood":
+		for n := range o.N {
+			p.env.Report(history.Event{Op: history.Vote, Round: history.NewRound(n + 1), Value: strings.Repeat("x", 1000)})
+		}
+		answer("")
 	case "chatter":
 		p.chatter = o.N
 		p.env.SetTimer(chatterTimer, 0)
 	case "spray":
 		outcome(p.spray(o.Text, o.N))
+	case "dial":
+		conn, err := net.DialTimeout("tcp4", o.Text, time.Second)
+		if err == nil {
+			err = conn.Close()
+		}
+		outcome(err)
 	case "arrivals":
 		p.mu.Lock()
 		defer p.mu.Unlock()

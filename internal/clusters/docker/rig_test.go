@@ -2,8 +2,6 @@ package docker_test
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -18,30 +16,13 @@ import (
 	"github.com/adochaos/adochaos/internal/clusters/docker"
 	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/images"
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/protocols/raft"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
 // patience is how long a test waits for what must happen, on a busy machine.
 const patience = 60 * time.Second
-
-func build(spec node.Spec) (node.Protocol, error) {
-	switch spec.System {
-	case "puppet":
-		return node.Protocol{Messages: puppetMessages(), Boot: bootPuppet}, nil
-	case "raft":
-		return raft.New(spec)
-	}
-	return node.Protocol{}, fmt.Errorf("no system %q", spec.System)
-}
-
-func TestMain(m *testing.M) {
-	images.Dispatch(build)
-	os.Exit(m.Run())
-}
 
 // rig is a cluster whose loop runs beside the test, and its Observer.
 type rig struct {
@@ -64,8 +45,7 @@ func (r *rig) Log(id node.ID, line string)        { r.logs = append(r.logs, id.S
 func (r *rig) Exited(id node.ID, e clusters.Exit) { r.exits[id] = e }
 func (r *rig) Trouble(err error)                  { r.troubles = append(r.troubles, err) }
 
-// newRig makes a cluster. When the test ends, it must have had no trouble that
-// the test did not take, and must leave nothing behind.
+// newRig makes a cluster. It is finished when the test ends.
 func newRig(t testing.TB, engine *docker.Engine, spec node.Spec) *rig {
 	t.Helper()
 	r := &rig{t: t, engine: engine, loop: loop.NewReal(), exits: map[node.ID]clusters.Exit{}}
@@ -84,25 +64,33 @@ func newRig(t testing.TB, engine *docker.Engine, spec node.Spec) *rig {
 		close(stopped)
 	}()
 	r.close = func() error {
+		r.close = nil
 		r.loop.Post(r.loop.Stop)
 		<-stopped
 		return r.cluster.Close()
 	}
-	t.Cleanup(func() {
-		if err := r.close(); err != nil {
-			t.Error(err)
-		}
-		if len(r.troubles) > 0 {
-			t.Errorf("trouble: %v", r.troubles)
-		}
-		if left := remains(t, engine, r.cluster.Name()); left != 0 {
-			t.Errorf("Close left %d things behind", left)
-		}
-		if t.Failed() {
-			t.Log(strings.Join(r.logs, "\n"))
-		}
-	})
+	t.Cleanup(r.finish)
 	return r
+}
+
+// finish closes the cluster if it is open. It must have had no trouble that the
+// test did not take, and must leave nothing behind.
+func (r *rig) finish() {
+	if r.close == nil {
+		return
+	}
+	if err := r.close(); err != nil {
+		r.t.Error(err)
+	}
+	if len(r.troubles) > 0 {
+		r.t.Errorf("trouble: %v", r.troubles)
+	}
+	if left := remains(r.t, r.engine, r.cluster.Name()); left != 0 {
+		r.t.Errorf("Close left %d things behind", left)
+	}
+	if r.t.Failed() {
+		r.t.Log(strings.Join(r.logs, "\n"))
+	}
 }
 
 func puppets(t testing.TB, n int) *rig {
@@ -231,6 +219,15 @@ func (r *rig) awaitLog(text string) {
 	r.await("a log said "+text, func() bool {
 		return slices.ContainsFunc(r.logs, func(line string) bool { return strings.Contains(line, text) })
 	})
+}
+
+func (r *rig) container(id node.ID) string { return r.cluster.Name() + "-" + id.String() }
+
+func (r *rig) inspect(name string) container.InspectResponse {
+	r.t.Helper()
+	found, err := r.engine.API().ContainerInspect(r.t.Context(), name)
+	check(r.t, err)
+	return found
 }
 
 func expectError(t testing.TB, err error, phrases ...string) {

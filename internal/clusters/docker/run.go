@@ -3,6 +3,7 @@ package docker
 import (
 	"context"
 	"crypto/rand"
+	"fmt"
 	"os"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/docker/docker/api/types/filters"
 	"github.com/docker/docker/api/types/network"
 	"github.com/docker/docker/api/types/volume"
+	"github.com/docker/docker/client"
 	"github.com/hashicorp/go-multierror"
 
 	"github.com/adochaos/adochaos/internal/images/control"
@@ -65,6 +67,9 @@ func (e *Engine) sweep(ctx context.Context, name string) error {
 	var first, second multierror.Group
 
 	containers, listErr := e.api.ContainerList(ctx, container.ListOptions{All: true, Filters: ours})
+	if client.IsErrConnectionFailed(listErr) {
+		return fmt.Errorf(`cannot remove the containers of %s, because the Docker engine has gone away: run "adochaos clean" when it is back`, name)
+	}
 	for _, c := range containers {
 		first.Go(func() error {
 			return remove(ctx, "the container "+strings.TrimPrefix(strings.Join(c.Names, ""), "/"), func() error {

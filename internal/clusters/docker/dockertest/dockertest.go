@@ -4,6 +4,8 @@
 package dockertest
 
 import (
+	"context"
+	"fmt"
 	"os"
 	"testing"
 
@@ -28,4 +30,21 @@ func Missing(t testing.TB, what, why string) {
 		t.Fatalf("ADOCHAOS_REQUIRE_ALL=1, and this test needs %s: %s", what, why)
 	}
 	t.Skipf("this test needs %s: %s", what, why)
+}
+
+// Run runs a package's tests from TestMain, and then removes the image of the
+// test binary if they built it. Every edit would otherwise leave one behind.
+func Run(m *testing.M) int {
+	code := m.Run()
+	ctx := context.Background()
+	engine, err := docker.Connect(ctx)
+	if err != nil {
+		return code
+	}
+	defer engine.Close()
+	if err := engine.RemoveImage(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return max(code, 1)
+	}
+	return code
 }

@@ -1,0 +1,105 @@
+package dockertest
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/containerd/errdefs"
+	"github.com/docker/docker/api/types/network"
+	"github.com/docker/docker/api/types/swarm"
+	"github.com/docker/docker/client"
+	"github.com/gofrs/flock"
+
+	"github.com/adochaos/adochaos/internal/clusters/docker"
+)
+
+const (
+	// swarmLabel tells a test's swarm from any other.
+	swarmLabel = "io.adochaos.test-swarm"
+	// The engine makes these two networks for a swarm, and keeps the second after it.
+	ingress, gateway = "ingress", "docker_gwbridge"
+	swarmPatience    = time.Minute
+)
+
+// NoSwarm returns an engine that is in no swarm, and keeps other tests from
+// making one until this test ends.
+func NoSwarm(t testing.TB) *docker.Engine {
+	t.Helper()
+	engine := Engine(t)
+	turn := flock.New(filepath.Join(os.TempDir(), "adochaos-test-swarm.lock"), flock.SetFlag(os.O_CREATE|os.O_RDONLY), flock.SetPermissions(0o644))
+	must(t, turn.Lock())
+	t.Cleanup(func() { turn.Close() })
+	info, err := engine.API().Info(t.Context())
+	must(t, err)
+	if info.Swarm.LocalNodeState == swarm.LocalNodeStateInactive {
+		return engine
+	}
+	why := "this one is in a swarm, which the test will not touch"
+	if cluster := info.Swarm.Cluster; cluster != nil && cluster.Spec.Labels[swarmLabel] != "" {
+		why = `a test that was killed has left one: run "docker swarm leave --force"`
+	}
+	Missing(t, "an engine that is in no swarm", why)
+	return nil
+}
+
+// Swarm returns an engine that manages a new swarm of one node, on 127.0.0.1.
+// When the test ends, the engine is as it was. If the engine is in a swarm
+// already, that is left alone and the test does not run.
+func Swarm(t testing.TB) *docker.Engine {
+	t.Helper()
+	engine := NoSwarm(t)
+	// No step may be cut short, and the last come after the test's context has ended.
+	ctx, api, mark := context.WithoutCancel(t.Context()), engine.API(), rand.Text()
+	networks, err := api.NetworkList(ctx, network.ListOptions{})
+	must(t, err)
+	hadGateway := slices.ContainsFunc(networks, func(n network.Summary) bool { return n.Name == gateway })
+	free, err := net.Listen("tcp4", "127.0.0.1:0")
+	must(t, err)
+	must(t, free.Close())
+
+	t.Cleanup(func() { must(t, dissolve(ctx, api, mark, hadGateway)) })
+	_, err = api.SwarmInit(ctx, swarm.InitRequest{
+		ListenAddr: free.Addr().String(), AdvertiseAddr: free.Addr().String(), DataPathAddr: "127.0.0.1",
+		Spec: swarm.Spec{Annotations: swarm.Annotations{Labels: map[string]string{swarmLabel: mark}}},
+	})
+	must(t, err)
+	// Jobs need no ingress network, and the kernel opens its tunnel on every address.
+	must(t, removeNetwork(ctx, api, ingress))
+	return engine
+}
+
+// dissolve ends the swarm that bears the mark, and no other.
+func dissolve(ctx context.Context, api *client.Client, mark string, keepGateway bool) error {
+	info, err := api.Info(ctx)
+	if err != nil || info.Swarm.Cluster == nil || info.Swarm.Cluster.Spec.Labels[swarmLabel] != mark {
+		return err
+	}
+	if err := api.SwarmLeave(ctx, true); err != nil || keepGateway {
+		return err
+	}
+	return removeNetwork(ctx, api, gateway)
+}
+
+// removeNetwork insists, because the engine lets go of a swarm's networks slowly.
+func removeNetwork(ctx context.Context, api *client.Client, name string) (err error) {
+	for began := time.Now(); time.Since(began) < swarmPatience; time.Sleep(100 * time.Millisecond) {
+		if err = api.NetworkRemove(ctx, name); errdefs.IsNotFound(err) {
+			return nil
+		}
+	}
+	return errors.Join(errors.New("the network "+name+" will not go"), err)
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
