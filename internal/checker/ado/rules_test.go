@@ -42,7 +42,7 @@ func TestVoters(t *testing.T) {
 		},
 		{
 			Name: "a restart in between", Script: start + "c promise 2 for=b | c restore 0 | c promise 2 for=c",
-			Rule: ado.DoublePromise, Certain: true, Says: "In between, c restarted",
+			Rule: ado.DoublePromise, Certain: true, Says: "After c promised epoch 2 to b, it restarted",
 		},
 		{Name: "a promise goes back", Script: start + "c promise 3 for=c | c promise 2 for=b", Rule: ado.BrokenPromise, Certain: true},
 		{Name: "a vote goes back", Script: pending + "b promise 2 for=c | b vote 1.2", Rule: ado.BrokenPromise, Certain: true, Says: "after that b voted for round [1,2]"},

@@ -55,7 +55,7 @@ func (l *Ledger) citeNearestVote(f *finding) {
 	n := f.missing
 	vote := l.lastLine(n.voter, Vote, l.Lines()+1, func(r *Record) bool { return l.sameTree(r.Round, n.id) && l.Below(r.Round, n.id) })
 	if vote != 0 {
-		f.cite(vote, "Its last vote for a lower round was for %s.", l.Name(l.Record(vote).Round))
+		f.cite(vote, "%s's last vote for a lower round was for %s.", l.Who(vote), l.Name(l.Record(vote).Round))
 	}
 }
 
@@ -79,19 +79,23 @@ func (l *Ledger) citeRestart(f *finding) {
 		return
 	}
 	if restore := l.lastLine(l.Record(said[0]).Actor, Restore, said[1], func(*Record) bool { return true }); restore > said[0] {
-		f.cite(restore, "In between, %s restarted or took in a snapshot, so it may have forgotten what it had said.", l.Who(restore))
+		f.cite(restore, "After %s, it restarted or took in a snapshot, and so may have forgotten that.", l.Did(said[0]))
 	}
 }
 
-// glossary explains the terms of an explanation, by a round that it names.
+// glossary explains the terms of an explanation, by the first round that it names.
 func (l *Ledger) glossary(text string, events []history.Event) string {
+	var example history.Round
 	for _, e := range events {
 		for _, round := range [...]history.Round{e.Round, e.Parent} {
-			if l.opts.Model == SMR && round.Len() == 2 && strings.Contains(text, round.String()) {
-				return fmt.Sprintf(" (An epoch is one leader's term, and round %v is place %d of the log as proposed in epoch %d.)",
-					round, round.Part(1), round.Part(0))
+			if at := strings.Index(text, round.String()); at >= 0 && round.Len() == 2 {
+				example, text = round, text[:at]
 			}
 		}
+	}
+	if l.opts.Model == SMR && !example.IsZero() {
+		return fmt.Sprintf(" (An epoch is one leader's term, and round %v is place %d of the log as proposed in epoch %d.)",
+			example, example.Part(1), example.Part(0))
 	}
 	if slices.ContainsFunc(events, func(e history.Event) bool { return e.Op == history.Promise || e.Op == history.Elect }) {
 		return " (An epoch is one leader's term, ballot or view.)"

@@ -81,6 +81,7 @@ func someOrderIsLegal(model qtree.Model, queues [][]history.Event, done, all []h
 func drawTrace(t *rapid.T, model qtree.Model) []history.Event {
 	var events []history.Event
 	rarely := func() bool { return rapid.IntRange(0, 11).Draw(t, "odd") == 7 }
+	sometimes := func() bool { return rapid.IntRange(0, 5).Draw(t, "odd") == 3 }
 	for range rapid.IntRange(1, 9).Draw(t, "length") {
 		e := history.Event{
 			Op: history.Add, Round: history.NewRound(rapid.Uint64Range(1, 9).Draw(t, "round")), Parent: history.Root(),
@@ -104,10 +105,10 @@ func drawTrace(t *rapid.T, model qtree.Model) []history.Event {
 		if rarely() {
 			e.Parent = history.NewRound(rapid.Uint64Range(0, 5).Draw(t, "parent"))
 		}
-		if rarely() || rarely() {
+		if sometimes() {
 			e.Tree = rapid.SampledFrom([]string{"other", "1", "2", "5000"}).Draw(t, "tree")
 		}
-		if model == qtree.SingleDecree && (rarely() || rarely()) {
+		if model == qtree.SingleDecree && sometimes() {
 			e.Parent = history.Round{}
 		}
 		e.Node = rapid.SampledFrom(tracetest.Nodes("a,b,c")).Draw(t, "node")
