@@ -25,6 +25,7 @@ type Options struct {
 	Conn clusters.Conn
 	Spec node.Spec
 	Rand *rand.Rand
+	Keys node.Keys
 	// Nodes returns the nodes that have been started so far, removed ones too.
 	Nodes func() node.Set
 }

@@ -31,6 +31,8 @@ type Cluster interface {
 	SetNetwork(t *loop.Task, n Network) error
 	// Dial returns the connection of one client to all present and future nodes.
 	Dial(c node.Client) Conn
+	// ClientKeys returns the keys with which clients sign.
+	ClientKeys() node.Keys
 	// Stop kills every node, and returns once the Observer has had all that they
 	// reported.
 	Stop(t *loop.Task) error
@@ -95,6 +97,8 @@ type Link struct {
 type Conditions struct {
 	Clock Clock `json:"clock,omitzero"`
 	Disk  Disk  `json:"disk,omitzero"`
+	// Conduct matters only to a Corruptible node.
+	Conduct Conduct `json:"conduct,omitzero"`
 }
 
 // Clock is what is wrong with a node's clock.

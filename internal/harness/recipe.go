@@ -56,7 +56,7 @@ func (p Plan) Compile() (*Recipe, error) {
 	if t.Nemeses == nil {
 		t.Nemeses = slices.DeleteFunc(slices.Clone(system.Nemeses), func(n nemesis.Name) bool { return slices.Contains(p.Lacking, n) })
 	}
-	for _, check := range []func() error{r.checkNames, r.checkNumbers, r.resolveSettings, r.checkSchedule} {
+	for _, check := range []func() error{r.checkNames, r.checkNumbers, r.resolveSettings, r.checkNemesesHaveLiars, r.checkSchedule} {
 		if err := check(); err != nil {
 			return nil, err
 		}
@@ -163,7 +163,7 @@ func (r *Recipe) checkCombination(t *Test) error {
 	if timeout < 10*t.Settings.Duration("latency") || timeout < 4*t.Settings.Duration("sync-time") {
 		return blame(FieldSet, errors.New("timeout must be at least 10 times latency and 4 times sync-time"))
 	}
-	return nil
+	return r.checkLiars(t)
 }
 
 func workloadOf(name workloads.Name) workloads.Kind {
@@ -182,6 +182,7 @@ func (r *Recipe) Test(seed uint64) *Test {
 	if r.plan.Explore && t.Strategy == nemesis.Guided && t.Backend == Sim {
 		r.explore(&t, draw)
 	}
+	r.corrupt(&t, draw)
 	if t.Schedule == nil {
 		var ending nemesis.Ending
 		t.Schedule, ending = t.Strategy.Draw(draw, nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.spec().Timeout(), Length: t.TimeLimit.Std()})
@@ -199,7 +200,7 @@ func (r *Recipe) explore(t *Test, draw *rand.Rand) {
 		drawn := *t
 		drawn.Nodes, drawn.Settings = cmp.Or(r.plan.Nodes, pick(draw, r.system.Sizes...)), maps.Clone(t.Settings)
 		for _, o := range r.options {
-			if _, fixed := r.plan.Settings[o.Name]; !fixed && len(o.Draws) > 0 {
+			if _, fixed := r.plan.Settings[o.Name]; !fixed && len(o.Draws) > 0 && (o.Name != systems.ByzantineOption || r.plan.Nemeses == nil && t.Schedule == nil) {
 				drawn.Settings[o.Name] = pick(draw, o.Draws...)
 			}
 		}

@@ -59,11 +59,11 @@ func (r *run) patience() time.Duration {
 func (r *run) prepare() {
 	t, spec := r.test, r.test.spec()
 	clientOptions := func(id node.Client) client.Options {
-		return client.Options{Conn: r.cluster.Dial(id), Spec: spec, Rand: rand.New(rand.NewPCG(t.Seed, 0xc1_0000+uint64(id))), Nodes: r.nemesis.Nodes}
+		return client.Options{Conn: r.cluster.Dial(id), Spec: spec, Keys: r.cluster.ClientKeys(), Rand: rand.New(rand.NewPCG(t.Seed, 0xc1_0000+uint64(id))), Nodes: r.nemesis.Nodes}
 	}
 	operators := firstOperator
 	opts := nemesis.Options{
-		Loop: r.loop, Cluster: r.cluster, Members: spec.Members, Timeout: spec.Timeout(),
+		Loop: r.loop, Cluster: r.cluster, Members: spec.Members, Byzantine: t.Byzantine, Timeout: spec.Timeout(),
 		Schedule: t.Schedule, Ending: t.Ending, Seed: t.Seed, Record: r.incident, Trouble: r.Trouble,
 		Operator: func() *client.Seeker {
 			operators++
@@ -73,6 +73,7 @@ func (r *run) prepare() {
 	if r.system.Enough != nil {
 		opts.Enough = func(s node.Set) bool { return r.system.Enough(spec, s) }
 	}
+	opts.Tolerated = t.Byzantine != 0 && r.system.Liars.Tolerated(spec, t.Byzantine)
 	r.nemesis = nemesis.New(opts)
 	r.main = r.loop.Go(func(task *loop.Task) {
 		r.driver = workloads.NewDriver(workloads.Options{

@@ -90,7 +90,7 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 	if err != nil {
 		return nil, err
 	}
-	protocol, err := system.Protocol(t.spec())
+	protocol, err := system.Build(t.spec())
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ type tally struct {
 	allFaults int
 	end       time.Duration
 
-	elections, commits, changes int
+	elections, timeouts, commits, changes, lies, rejections int
 	// voters are those in force, and proposed holds the configurations not yet applied.
 	voters   []history.Node
 	proposed map[history.Round]*history.Config
@@ -27,6 +27,12 @@ func (t *tally) event(e *history.Event) {
 	switch e.Op {
 	case history.Elect:
 		t.elections++
+	case history.Timeout:
+		t.timeouts++
+	case history.Lie:
+		t.lies++
+	case history.Reject:
+		t.rejections++
 	case history.Commit:
 		t.commits++
 	case history.Configure:
@@ -70,7 +76,10 @@ func (t *tally) incident(i *history.Incident) {
 }
 
 func (t *tally) counters() map[string]int {
-	counters := map[string]int{"elections": t.elections, "commits": t.commits, "reconfigurations": t.changes}
+	counters := map[string]int{
+		"elections": t.elections, "timeouts": t.timeouts, "commits": t.commits, "reconfigurations": t.changes,
+		"lies": t.lies, "rejections": t.rejections,
+	}
 	maps.DeleteFunc(counters, func(_ string, n int) bool { return n == 0 })
 	return counters
 }

@@ -37,13 +37,15 @@ const (
 type Test struct {
 	Format int `json:"format"`
 	// Version is the build that made the test.
-	Version     string            `json:"version"`
-	System      string            `json:"system"`
-	Bug         string            `json:"bug,omitempty"`
-	Backend     Backend           `json:"backend"`
-	Workload    workloads.Name    `json:"workload"`
-	Seed        uint64            `json:"seed"`
-	Nodes       int               `json:"nodes"`
+	Version  string         `json:"version"`
+	System   string         `json:"system"`
+	Bug      string         `json:"bug,omitempty"`
+	Backend  Backend        `json:"backend"`
+	Workload workloads.Name `json:"workload"`
+	Seed     uint64         `json:"seed"`
+	Nodes    int            `json:"nodes"`
+	// Byzantine holds the nodes that take orders from the nemesis, for the whole run.
+	Byzantine   node.Set          `json:"byzantine,omitempty"`
 	Concurrency int               `json:"concurrency"`
 	Rate        float64           `json:"rate"`
 	TimeLimit   settings.Duration `json:"time_limit"`
@@ -81,7 +83,7 @@ func (t *Test) On(backend Backend) Plan {
 }
 
 func (t *Test) spec() node.Spec {
-	return node.Spec{System: t.System, Members: node.First(t.Nodes), Settings: t.Settings, Bug: t.Bug, Seed: t.Seed}
+	return node.Spec{System: t.System, Members: node.First(t.Nodes), Settings: t.Settings, Bug: t.Bug, Seed: t.Seed, Byzantine: t.Byzantine}
 }
 
 // LoadTest reads the test of a run directory.

@@ -40,6 +40,10 @@ const (
 	// Restore says that the node's state machine now holds the state after
 	// Round, from a restart or a snapshot. The root is the empty state.
 	Restore EventOp = "restore"
+	// Lie says that a Byzantine node told the lie Value to For, and Reject that an honest
+	// one dropped a message of For, for the reason Value. They are counted, and not checked.
+	Lie    EventOp = "lie"
+	Reject EventOp = "reject"
 )
 
 // The values of an Add that no client asked for. Any other value is a client's

@@ -91,10 +91,11 @@ func parseEvent(text []byte, e *Event) error {
 		if e.Config == nil {
 			return errors.New(`the config event needs a "config"`)
 		}
+	case Lie, Reject:
 	case "":
 		return errors.New(`the event has no "op"`)
 	default:
-		return fmt.Errorf("op %q is not add, commit, vote, promise, elect, timeout, config, apply or restore", excerpt(string(e.Op)))
+		return fmt.Errorf("op %q is not add, commit, vote, promise, elect, timeout, config, apply, restore, lie or reject", excerpt(string(e.Op)))
 	}
 	return nil
 }

@@ -25,7 +25,9 @@ type taste struct {
 	blows     odds[Fault]
 	changes   odds[Shape]
 	garnish   odds[Fault]
+	lies      odds[Shape]
 	changing  int
+	lying     int
 	garnished int
 }
 
@@ -81,6 +83,8 @@ func (d *drawing) redraw(t *taste) {
 	offer(&t.blows, 1, Fault{Nemesis: Partition, Shape: Mute, Aim: Leader, Group: One})
 	offer(&t.blows, 1, Fault{Nemesis: Partition, Shape: Bridge, Aim: Follower})
 	offer(&t.blows, 1, Fault{Nemesis: Partition, Shape: Ring})
+	offer(&t.blows, 10, Fault{Nemesis: Twins, Shape: Sides})
+	offer(&t.blows, 4, Fault{Nemesis: Twins, Shape: Rounds})
 	for _, name := range []Name{Kill, PowerLoss, Pause} {
 		offer(&t.blows, 2, Fault{Nemesis: name, Aim: Leader, Group: One})
 		offer(&t.blows, 1, Fault{Nemesis: name, Aim: Subject, Group: oneOf(r, One, Minority)})
@@ -94,12 +98,20 @@ func (d *drawing) redraw(t *taste) {
 		offer(&t.garnish, 1, Fault{Nemesis: name, Group: All, For: brief})
 	}
 	for _, name := range d.Nemeses {
-		if !slices.Contains([]Name{Partition, Kill, PowerLoss, Pause, Reconfigure}, name) {
+		if !slices.Contains([]Name{Partition, Kill, PowerLoss, Pause, Reconfigure, Byzantine, Twins}, name) {
 			offer(&t.garnish, 3, Fault{Nemesis: name, Aim: Leader, Group: One})
 			offer(&t.garnish, 3, Fault{Nemesis: name, Aim: oneOf(r, Follower, Leader), Group: oneOf(r, One, Majority, All, Others)})
 		}
 	}
 	t.garnished = oneOf(r, 0, 25, 50, 100)
+
+	t.lies.reset()
+	if slices.Contains(d.Nemeses, Byzantine) {
+		for _, shape := range kindOf(d.kinds, Byzantine).Shapes {
+			t.lies.add(r, 1, shape)
+		}
+		t.lying = oneOf(r, 25, 50, 75, 75)
+	}
 
 	t.changes.reset()
 	t.changing = 0
@@ -168,8 +180,12 @@ func (d *drawing) leg(t *taste, place, left int) Strike {
 		}
 		s.Faults = append(s.Faults, d.finish(f))
 	}
-	if t.blows.total > 0 {
+	// Liars often do best while the network lets them be heard.
+	if t.blows.total > 0 && (t.lies.total == 0 || r.IntN(3) != 0) {
 		add(t.blows.draw(r))
+	}
+	for n := 0; t.lies.total > 0 && n < 3 && (r.IntN(100) < t.lying || len(s.Faults) == 0); n++ {
+		add(Fault{Nemesis: Byzantine, Shape: t.lies.draw(r)})
 	}
 	if t.changes.total > 0 && (r.IntN(100) < t.changing || t.blows.total+t.garnish.total == 0) {
 		add(Fault{Nemesis: Reconfigure, Shape: t.changes.draw(r), Aim: Leader})

@@ -40,7 +40,7 @@ type Kind struct {
 
 // Kinds returns every nemesis.
 func Kinds() []Kind {
-	return []Kind{partitionKind(), killKind(), pauseKind(), packetKind(), powerKind(), diskKind(), clockKind(), reconfigureKind()}
+	return []Kind{partitionKind(), killKind(), pauseKind(), packetKind(), powerKind(), diskKind(), clockKind(), reconfigureKind(), byzantineKind(), twinsKind()}
 }
 
 // CrashWorld returns the nemeses that every reference protocol must withstand.
@@ -64,6 +64,8 @@ type effect struct {
 	conditions clusters.Conditions
 	// Once, at the start, the nodes in unplug lose power and those in reboot restart.
 	unplug, reboot node.Set
+	// eachRound, if set, changes the links and conditions whenever a later epoch begins.
+	eachRound func(*effect)
 }
 
 // Check refuses a strike that the given nemeses cannot carry out.

@@ -115,6 +115,7 @@ func clock(n *Nemesis, s *scene) effect {
 // worseConditions returns conditions with the faults of both.
 func worseConditions(a, b clusters.Conditions) clusters.Conditions {
 	return clusters.Conditions{
+		Conduct: worseConduct(a.Conduct, b.Conduct),
 		Clock: clusters.Clock{
 			Offset: a.Clock.Offset + b.Clock.Offset, Drift: cmp.Or(b.Clock.Drift, a.Clock.Drift),
 			Strobe: cmp.Or(b.Clock.Strobe, a.Clock.Strobe), Period: cmp.Or(b.Clock.Period, a.Clock.Period),

@@ -18,11 +18,14 @@ type Options struct {
 	Loop    *loop.Loop
 	Cluster clusters.Cluster
 	// Members are the nodes at the start.
-	Members  node.Set
-	Timeout  time.Duration
-	Schedule Schedule
-	Ending   Ending
-	Seed     uint64
+	Members node.Set
+	// Byzantine nodes take orders. If they are Tolerated, they go on lying after healing.
+	Byzantine node.Set
+	Tolerated bool
+	Timeout   time.Duration
+	Schedule  Schedule
+	Ending    Ending
+	Seed      uint64
 	// Enough says whether a set of nodes must be able to serve alone. If it is nil,
 	// the configuration in the trace decides.
 	Enough func(node.Set) bool
@@ -60,6 +63,11 @@ type Nemesis struct {
 	// strikes and faults count what has begun, and centre is the last fault's.
 	strikes, faults int
 	centre          node.ID
+	// lastCut is one side of the latest partition, and lastLie the latest Byzantine fault.
+	lastCut node.Set
+	lastLie *Fault
+	// round is the epoch for which the faults that follow rounds were last drawn.
+	round uint64
 
 	// made holds the nodes that exist, and pool adds those that may yet be made.
 	made, pool node.Set
@@ -117,6 +125,10 @@ func (n *Nemesis) Event(e *history.Event) {
 		n.wake()
 	}
 	if n.wire.take(e) {
+		n.wake()
+	}
+	if n.opts.Byzantine != 0 && n.wire.epoch() > n.round && slices.ContainsFunc(n.active, func(f *ongoing) bool { return f.eachRound != nil }) {
+		n.stale = true
 		n.wake()
 	}
 }
@@ -200,8 +212,15 @@ func (n *Nemesis) tend(t *loop.Task, until time.Duration, done func() bool) {
 
 func (n *Nemesis) strike(t *loop.Task, strike Strike) {
 	n.strikes++
-	var begun []*ongoing
-	for _, f := range strike.Faults {
+	n.change(t, func(f *ongoing) bool { return f.endStrike == n.strikes }, n.begin(strike.Faults...))
+}
+
+// begin works out what faults will do.
+func (n *Nemesis) begin(faults ...Fault) (begun []*ongoing) {
+	for _, f := range faults {
+		if f.Nemesis == Byzantine {
+			n.lastLie = new(f)
+		}
 		kind := kindOf(n.kinds, f.Nemesis)
 		if f.Shape == "" && len(kind.Shapes) > 0 {
 			f.Shape = kind.Shapes[0]
@@ -215,19 +234,30 @@ func (n *Nemesis) strike(t *loop.Task, strike Strike) {
 			begun = append(begun, o)
 		}
 	}
-	n.change(t, func(f *ongoing) bool { return f.endStrike == n.strikes }, begun)
+	return begun
 }
 
 func (n *Nemesis) heal(t *loop.Task) {
 	n.doomed, n.world.dead = 0, 0
 	text := "ended every fault and started every node"
 	if n.opts.Ending == HealQuorum {
-		if q := n.view.leastQuorum(rand.New(rand.NewPCG(n.opts.Seed, 0x4ea1)), n.opts.Enough); q != 0 {
-			n.sacrificed, text = n.made&^q, "ended every fault and left only the quorum "+q.String()+" running"
+		if q := n.view.leastQuorum(rand.New(rand.NewPCG(n.opts.Seed, 0x4ea1)), n.opts.Enough, n.opts.Byzantine); q != 0 {
+			n.sacrificed, text = n.made&^q&^n.opts.Byzantine, "ended every fault and left only the quorum "+q.String()+" running"
 		}
 	}
 	up := n.made &^ n.sacrificed
-	if n.change(t, func(*ongoing) bool { return true }, nil) {
+	// A protocol must serve while its Byzantine nodes go on lying.
+	lies := func(f *ongoing) bool { return n.opts.Tolerated && f.incident.Nemesis == string(Byzantine) }
+	var begun []*ongoing
+	if n.opts.Tolerated && n.lastLie != nil {
+		if text += ", while " + n.opts.Byzantine.String() + " went on lying"; !slices.ContainsFunc(n.active, lies) {
+			begun = n.begin(*n.lastLie)
+		}
+		for _, f := range slices.Concat(n.active, begun) {
+			f.length, f.endTime = 0, loop.Never
+		}
+	}
+	if n.change(t, func(f *ongoing) bool { return !lies(f) }, begun) {
 		n.record(history.Healed, &history.Incident{Nodes: up.Names(), Text: text})
 	}
 	if n.phase == healing {

@@ -39,7 +39,8 @@ func partitionKind() Kind {
 	}
 }
 
-func partition(_ *Nemesis, s *scene) effect {
+func partition(n *Nemesis, s *scene) effect {
+	n.lastCut = s.victims
 	e := effect{links: clusters.Network{}}
 	cut := func(from, to node.Set) { afflict(e.links, from, to, clusters.Link{Cut: true}) }
 	rest := s.everyone &^ s.victims
@@ -64,7 +65,7 @@ func partition(_ *Nemesis, s *scene) effect {
 		if len(e.links) == 0 {
 			// A ring of three has no link to spare.
 			s.Shape = Bridge
-			return partition(nil, s)
+			return partition(n, s)
 		}
 	case Deaf:
 		cut(rest, s.victims)

@@ -38,6 +38,11 @@ func slot(op history.EventOp) int {
 	}
 }
 
+// epoch returns the highest that any node has proposed in, led or given up on.
+func (w *tripwire) epoch() uint64 {
+	return max(w.highest[slot(history.Add)], w.highest[slot(history.Elect)], w.highest[slot(history.Timeout)])
+}
+
 func (w *tripwire) arm(on *Trigger) {
 	w.on, w.stale, w.skip, w.subject = on, w.highest[slot(on.Op)], on.Skip, 0
 }

@@ -13,6 +13,8 @@ import (
 type view struct {
 	leader, deposed node.ID
 	epoch           uint64
+	// elections is set if the system reports them. If not, whoever proposes leads.
+	elections bool
 	// first is the membership at the start, for systems that report none.
 	first node.Set
 	// current is the last configuration that was applied, and latest the highest that
@@ -33,9 +35,12 @@ type proposal struct {
 func (v *view) take(e *history.Event) bool {
 	switch e.Op {
 	case history.Elect:
+		v.elections = true
 		v.lead(e)
 	case history.Add:
-		v.lead(e)
+		if !v.elections {
+			v.lead(e)
+		}
 		if e.Config != nil {
 			p := proposal{e.Round, e.Config}
 			if v.proposals = append(v.proposals, p); p.round.Compare(v.latest.round) > 0 {
@@ -127,7 +132,7 @@ func named(c *history.Config) node.Set {
 // leastQuorum returns a set of nodes that must be able to serve alone, and of which
 // none can be spared. It is empty if the trace does not show one: halfway through a
 // change of membership, a correct system may need more than a quorum.
-func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool) node.Set {
+func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool, liars node.Set) node.Set {
 	s := v.first
 	if c := v.current.config; c != nil {
 		if v.changing() || len(c.Next) > 0 {
@@ -138,7 +143,7 @@ func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool) node.Set {
 			enough = func(s node.Set) bool { return quorum.Is(c, s.Names()) }
 		}
 	}
-	if enough == nil {
+	if s &^= liars; enough == nil || !enough(s) {
 		return 0
 	}
 	for untried := s; untried != 0; {

@@ -38,7 +38,7 @@ func (w *world) stop(nodes node.Set) { w.running, w.paused = w.running&^nodes, w
 func (n *Nemesis) align(t *loop.Task, begun, ended []*ongoing) error {
 	faults := append(slices.Clip(n.active), begun...)
 	hasLinks := func(f *ongoing) bool { return len(f.links) > 0 }
-	if slices.ContainsFunc(begun, hasLinks) || slices.ContainsFunc(ended, hasLinks) {
+	if n.nextRound() || slices.ContainsFunc(begun, hasLinks) || slices.ContainsFunc(ended, hasLinks) {
 		if err := n.opts.Cluster.SetNetwork(t, sumOfLinks(faults)); err != nil {
 			return fmt.Errorf("cannot change the network: %w", err)
 		}
@@ -59,6 +59,20 @@ func (n *Nemesis) align(t *loop.Task, begun, ended []*ongoing) error {
 		return err
 	}
 	return n.alignProcesses(t, faults, reboot, failing)
+}
+
+// nextRound draws anew the faults that follow rounds, and reports whether there were any.
+func (n *Nemesis) nextRound() (changed bool) {
+	if epoch := n.wire.epoch(); epoch > n.round {
+		n.round = epoch
+		for _, f := range n.active {
+			if f.eachRound != nil {
+				f.eachRound(&f.effect)
+				changed = true
+			}
+		}
+	}
+	return changed
 }
 
 func sumOfLinks(faults []*ongoing) clusters.Network {

@@ -36,7 +36,11 @@ func (s *Summary) Title() string {
 	if s.Bug != "" {
 		title += " with bug " + s.Bug
 	}
-	return fmt.Sprintf("%s, seed %d (%s, %s, %s)", title, s.Seed, s.Backend, phrase.Count(s.Nodes, "node"), s.Workload)
+	nodes := phrase.Count(s.Nodes, "node")
+	if len(s.Byzantine) > 0 {
+		nodes += " with " + phrase.Nodes(s.Byzantine) + " Byzantine"
+	}
+	return fmt.Sprintf("%s, seed %d (%s, %s, %s)", title, s.Seed, s.Backend, nodes, s.Workload)
 }
 
 // NotChecked lists what the verdict does not cover: the usual checks that did

@@ -2,6 +2,7 @@ package results
 
 import (
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/history"
 )
 
 // Format is the version of the files in a run directory.
@@ -19,7 +20,9 @@ type Summary struct {
 	Bug      string   `json:"bug,omitempty"`
 	Seed     uint64   `json:"seed"`
 	Nodes    int      `json:"nodes"`
-	Dir      string   `json:"dir,omitempty"`
+	// Byzantine names the nodes that could lie. The checks ignore what they reported.
+	Byzantine []history.Node `json:"byzantine,omitempty"`
+	Dir       string         `json:"dir,omitempty"`
 	// Replay is the command that runs the test again.
 	Replay string   `json:"replay,omitempty"`
 	Ops    OpCounts `json:"ops"`

@@ -9,6 +9,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/client"
 	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/spelling"
@@ -35,6 +36,8 @@ type System struct {
 	// Enough, if set, says whether the nodes must be able to serve with all others
 	// down. Otherwise the configuration in the trace decides.
 	Enough func(node.Spec, node.Set) bool `json:"-"`
+	// Liars is nil unless nodes may be Byzantine.
+	Liars *Liars `json:"-"`
 }
 
 // Check is a check that reads the trace.
@@ -73,7 +76,18 @@ func Build(spec node.Spec) (node.Protocol, error) {
 	if err != nil {
 		return node.Protocol{}, err
 	}
-	return s.Protocol(spec)
+	return s.Build(spec)
+}
+
+// Build returns the protocol with its Byzantine nodes, of which it is not told.
+func (s *System) Build(spec node.Spec) (node.Protocol, error) {
+	innocent := spec
+	innocent.Byzantine = 0
+	protocol, err := s.Protocol(innocent)
+	if err != nil || s.Liars == nil {
+		return protocol, err
+	}
+	return byzantine.Wrap(protocol, spec, s.Liars.Forger), nil
 }
 
 // Checks returns the names of all the checks that apply to s.

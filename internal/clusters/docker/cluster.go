@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/go-multierror"
 
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/clusters/keys"
 	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -35,6 +36,8 @@ type Cluster struct {
 	opts Options
 	run  *run
 	plan control.Plan
+	// wallets are by node.ID. A container is given only its own.
+	wallets []keys.Wallet
 	// life ends at Close, and work counts what must finish before the sweep.
 	life context.Context
 	end  context.CancelFunc
@@ -64,7 +67,7 @@ func (e *Engine) NewCluster(ctx context.Context, opts Options) (*Cluster, error)
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{opts: opts, run: e.newRun(image), unheard: make(chan struct{}, 1<<14), clients: map[node.Client]*conn{}}
+	c := &Cluster{opts: opts, wallets: keys.Generate(), run: e.newRun(image), unheard: make(chan struct{}, 1<<14), clients: map[node.Client]*conn{}}
 	c.life, c.end = context.WithCancel(context.Background())
 	if c.plan, err = c.run.createNetwork(ctx); err != nil {
 		return nil, errors.Join(err, c.Close())
@@ -134,6 +137,9 @@ func (c *Cluster) Stop(t *loop.Task) error {
 		return m.audit(ctx)
 	})
 }
+
+// ClientKeys implements clusters.Cluster.
+func (c *Cluster) ClientKeys() node.Keys { return c.wallets[node.Clients] }
 
 // Close implements clusters.Cluster.
 func (c *Cluster) Close() error {

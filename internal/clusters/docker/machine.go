@@ -95,7 +95,7 @@ func (m *machine) start(ctx context.Context) (err error) {
 	m.boots++
 	order := control.Boot{
 		ID: m.id, Spec: c.opts.Spec, Plan: c.plan, Seed: mix(c.opts.Spec.Seed, m.boots),
-		Conditions: m.conditions, PowerCut: m.powerCut,
+		Keys: c.wallets[m.id], Conditions: m.conditions, PowerCut: m.powerCut,
 	}
 	if m.boot != nil {
 		<-m.boot.unlinked

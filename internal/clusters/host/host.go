@@ -35,6 +35,7 @@ type Options struct {
 	Protocol node.Protocol
 	Outside  Outside
 	Medium   Medium
+	Keys     node.Keys
 	// Seed should differ between nodes and between boots.
 	Seed uint64
 	// Epoch is what a true clock reads at the loop's time 0.
@@ -54,9 +55,9 @@ type Host struct {
 	rand   *rand.Rand
 	clock  clock
 	disk   disk
-	timers [node.MaxTimers]*loop.Timer
+	timers [node.HostTimers]*loop.Timer
 	// due marks the timers that have gone off and were not touched since.
-	due    [node.MaxTimers]bool
+	due    [node.HostTimers]bool
 	event  history.Event
 	dead   bool
 	paused bool
@@ -91,6 +92,7 @@ func Boot(opts Options) *Host {
 	h.clock = clock{fault: opts.Conditions.Clock, since: opts.Loop.Now()}
 	h.disk.open(h)
 	h.step(input{call: func() { h.node = opts.Protocol.Boot((*env)(h)) }})
+	h.order(opts.Conditions.Conduct)
 	return h
 }
 
@@ -102,6 +104,7 @@ func (h *Host) Request(from node.Client, m wire.Message) { h.step(input{client: 
 
 // SetConditions changes what is wrong with the node's hardware.
 func (h *Host) SetConditions(c clusters.Conditions) {
+	h.order(c.Conduct)
 	h.disk.fault = c.Disk
 	now := h.opts.Loop.Now()
 	jump := h.clock.set(c.Clock, now)
@@ -109,6 +112,12 @@ func (h *Host) SetConditions(c clusters.Conditions) {
 		if jump > 0 && t != nil && t.Deadline() != loop.Never {
 			t.Set(max(now, t.Deadline()-jump))
 		}
+	}
+}
+
+func (h *Host) order(c clusters.Conduct) {
+	if liar, ok := h.node.(clusters.Corruptible); ok {
+		h.step(input{call: func() { liar.Behave(c) }})
 	}
 }
 
@@ -188,6 +197,7 @@ func (e *env) Self() node.ID      { return e.opts.ID }
 func (e *env) Now() time.Duration { return e.opts.Epoch + e.clock.read(e.opts.Loop.Now()) }
 func (e *env) Rand() *rand.Rand   { return e.rand }
 func (e *env) Disk() node.Disk    { return &e.disk }
+func (e *env) Keys() node.Keys    { return e.opts.Keys }
 func (e *env) Halt(cause error)   { panic(halt{cause}) }
 
 func (e *env) Send(to node.ID, m wire.Message) {

@@ -80,6 +80,13 @@ func (m *machine) Send(to node.ID, message wire.Message) {
 	if m.inFlight > maxInFlight {
 		panic(fmt.Sprintf("message storm: over %d messages are on their way from this node", maxInFlight))
 	}
+	if raw, ok := message.(*wire.Raw); ok {
+		// The receiver's transport drops what it cannot decode.
+		var err error
+		if message, err = c.opts.Protocol.Messages.Decode(raw.Data); err != nil {
+			return
+		}
+	}
 	var link clusters.Link
 	if links := c.links[m.id]; links != nil {
 		link = links[to]

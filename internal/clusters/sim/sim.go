@@ -10,6 +10,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/clusters/host"
+	"github.com/adochaos/adochaos/internal/clusters/keys"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -110,7 +111,7 @@ func (c *Cluster) Start(_ *loop.Task, nodes node.Set) error {
 		// The placeholder lets Exited show whether the node outlived its boot.
 		m.host, m.powerCut = &host.Host{}, 0
 		booted := host.Boot(host.Options{
-			Loop: c.opts.Loop, ID: id, Protocol: c.opts.Protocol, Outside: m, Medium: &m.file, Seed: m.rand.next(),
+			Loop: c.opts.Loop, ID: id, Protocol: c.opts.Protocol, Outside: m, Medium: &m.file, Keys: keys.Simulated(id), Seed: m.rand.next(),
 			Epoch: epoch, Conditions: m.conditions, PowerCut: powerCut, Watch: c.opts.Watch,
 		})
 		if m.host != nil {
@@ -146,6 +147,9 @@ func (c *Cluster) Resume(_ *loop.Task, nodes node.Set) error {
 
 // Stop implements clusters.Cluster.
 func (c *Cluster) Stop(t *loop.Task) error { return c.Kill(t, node.First(int(node.MaxID))) }
+
+// ClientKeys implements clusters.Cluster.
+func (c *Cluster) ClientKeys() node.Keys { return keys.Simulated(node.Clients) }
 
 // Close implements clusters.Cluster.
 func (c *Cluster) Close() error { return nil }

@@ -88,7 +88,9 @@ func fillField[T nemesis.Strike | nemesis.Trigger | nemesis.Fault](target *T, p 
 		words = append(words, word)
 	}
 	text := strings.Join(words, ",")
-	decode := func(value string) error { return json.Unmarshal(fmt.Appendf(nil, "{%q:%s}", p.key.Value, value), target) }
+	decode := func(value string) error {
+		return json.Unmarshal(fmt.Appendf(nil, "{%q:%s}", p.key.Value, value), target)
+	}
 	quoted, _ := json.Marshal(text)
 	err := decode(string(quoted))
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {

@@ -15,6 +15,7 @@ import (
 	"net/netip"
 
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/clusters/keys"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
@@ -92,6 +93,7 @@ type Boot struct {
 	Spec       node.Spec           `json:"spec"`
 	Plan       Plan                `json:"plan"`
 	Seed       uint64              `json:"seed"`
+	Keys       keys.Wallet         `json:"keys"`
 	Conditions clusters.Conditions `json:"conditions"`
 	PowerCut   uint64              `json:"power_cut,omitempty"`
 	// EventsHeard is how many trace events the harness read from the boot before.

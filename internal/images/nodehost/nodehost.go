@@ -70,7 +70,7 @@ func (p *process) boot(build Builder, token control.Token, b *control.Boot) erro
 	go p.guard()
 	p.onLoop(func() {
 		p.host = host.Boot(host.Options{
-			Loop: p.loop, ID: b.ID, Protocol: protocol, Outside: p, Medium: medium,
+			Loop: p.loop, ID: b.ID, Protocol: protocol, Outside: p, Medium: medium, Keys: b.Keys,
 			Seed: b.Seed, Epoch: time.Duration(time.Now().UnixNano()) - p.loop.Now(),
 			Conditions: b.Conditions, PowerCut: b.PowerCut, Watch: &p.watch,
 		})

@@ -21,6 +21,9 @@ type Spec struct {
 	Settings settings.Values `json:"settings"`
 	Bug      string          `json:"bug,omitempty"`
 	Seed     uint64          `json:"seed"`
+	// Byzantine holds the nodes that may lie. It is for their wrapper and for the
+	// checks, and is empty in the Spec that a protocol gets.
+	Byzantine Set `json:"byzantine,omitempty"`
 }
 
 // Protocol is what a host needs to run a Spec.
@@ -51,6 +54,9 @@ type Timer uint8
 // MaxTimers is the number of timers that a node has.
 const MaxTimers = 8
 
+// HostTimers is the number that a host keeps, which has room for a node run twice.
+const HostTimers = 2*MaxTimers + 1
+
 // Env is a node's whole world.
 type Env interface {
 	Self() ID
@@ -65,6 +71,7 @@ type Env interface {
 	StopTimer(t Timer)
 	Rand() *rand.Rand
 	Disk() Disk
+	Keys() Keys
 	// Report adds an event to the trace, with Node filled in. Call it before
 	// sending or storing anything that acts on the event.
 	Report(e history.Event)

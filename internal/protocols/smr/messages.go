@@ -12,6 +12,8 @@ type Attempt uint64
 type Request struct {
 	Attempt Attempt
 	Command Command
+	// Signature is the clients', on the Command. Only Byzantine protocols ask for it.
+	Signature node.Signature
 }
 
 // Reconfigure asks the leader to make Voters the membership, in as many steps as
@@ -58,6 +60,7 @@ func Messages() []wire.Message {
 func (m *Request) Code(c *wire.Coder) {
 	wire.Uint(c, &m.Attempt)
 	wire.String(c, &m.Command)
+	wire.String(c, &m.Signature)
 }
 
 // Code implements wire.Message.

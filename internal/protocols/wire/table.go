@@ -21,9 +21,24 @@ func NewTable(examples ...Message) Table {
 	return t
 }
 
+// With returns a table that also has the types of the examples.
+func (t Table) With(examples ...Message) Table {
+	return Table{slices.Concat(t.types, NewTable(examples...).types)}
+}
+
+// Raw is sent as it stands, in the place of a message's type and encoding. It is how
+// a Byzantine node sends garbage.
+type Raw struct{ Data []byte }
+
+// Code implements Message.
+func (r *Raw) Code(c *Coder) { Fixed(c, r.Data) }
+
 // Append appends m, with its type, to buf. A type that is not in the table is a
 // mistake in the protocol, and panics.
 func (t Table) Append(buf []byte, m Message) []byte {
+	if raw, ok := m.(*Raw); ok {
+		return Append(buf, raw)
+	}
 	tag := slices.Index(t.types, reflect.TypeOf(m))
 	if tag < 0 {
 		panic(fmt.Sprintf("%T is missing from the protocol's message table", m))
