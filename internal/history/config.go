@@ -15,6 +15,10 @@ const (
 	DynamicQuorum Scheme = "dynamic-quorum"
 )
 
+// Flexible has a size for each kind of quorum: any Promises of the Voters elect a
+// leader, any Quorum commit, and any Fast commit a fast round.
+const Flexible Scheme = "flexible"
+
 // Config describes a membership. It is only data: protocols and checkers each
 // work out for themselves what a quorum is.
 type Config struct {
@@ -25,4 +29,6 @@ type Config struct {
 	Learners []Node `json:"learners,omitempty"`
 	Primary  Node   `json:"primary,omitempty"`
 	Quorum   int    `json:"quorum,omitempty"`
+	Promises int    `json:"promises,omitempty"`
+	Fast     int    `json:"fast,omitempty"`
 }

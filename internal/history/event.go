@@ -18,7 +18,8 @@ type EventOp string
 const (
 	// Add proposes Value in Round as a child of Parent. Voters, if given, is the
 	// quorum that allowed the proposal. With Config it changes the membership,
-	// for this round and its descendants.
+	// for this round and its descendants. In a log of single-decree trees, where
+	// its Value is ConfigValue, it does so for the later slots.
 	Add EventOp = "add"
 	// Commit says that the quorum Voters voted for Round.
 	Commit EventOp = "commit"
@@ -35,7 +36,9 @@ const (
 	Timeout EventOp = "timeout"
 	// Configure gives the Config in force at the root.
 	Configure EventOp = "config"
-	// Apply says that the node's state machine executed Value, from Round.
+	// Apply says that the node's state machine executed Value, from Round. In a
+	// log of single-decree trees, the Config of an Apply or a Restore is the one that
+	// the node goes by in the later slots.
 	Apply EventOp = "apply"
 	// Restore says that the node's state machine now holds the state after
 	// Round, from a restart or a snapshot. The root is the empty state.
@@ -66,6 +69,9 @@ type Event struct {
 	Value  string        `json:"value,omitempty"`
 	Parent Round         `json:"parent,omitzero"`
 	For    Node          `json:"for,omitempty"`
+	// Fast marks a Vote or Commit of a fast round, in which each node may vote for
+	// another Value and a commit needs a larger quorum.
+	Fast bool `json:"fast,omitempty"`
 	// Voters and Config are never changed once reported, so they may be kept.
 	Voters []Node  `json:"voters,omitempty"`
 	Config *Config `json:"config,omitempty"`

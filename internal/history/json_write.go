@@ -42,6 +42,9 @@ func (e *Event) AppendJSON(b []byte) []byte {
 		b = e.Parent.appendJSON(append(b, `,"parent":`...))
 	}
 	b = appendOptional(b, `,"for":`, string(e.For))
+	if e.Fast {
+		b = append(b, `,"fast":true`...)
+	}
 	if len(e.Voters) > 0 {
 		b = appendNodes(append(b, `,"voters":`...), e.Voters)
 	}
@@ -63,6 +66,12 @@ func (c *Config) appendJSON(b []byte) []byte {
 	b = appendOptional(b, `,"primary":`, string(c.Primary))
 	if c.Quorum != 0 {
 		b = strconv.AppendInt(append(b, `,"quorum":`...), int64(c.Quorum), 10)
+	}
+	if c.Promises != 0 {
+		b = strconv.AppendInt(append(b, `,"promises":`...), int64(c.Promises), 10)
+	}
+	if c.Fast != 0 {
+		b = strconv.AppendInt(append(b, `,"fast":`...), int64(c.Fast), 10)
 	}
 	return append(b, '}')
 }

@@ -111,7 +111,9 @@ func unmarshalRecord[T Event | Incident](text []byte, record *T) error {
 		return err
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		want := map[reflect.Kind]string{reflect.String: "a string", reflect.Slice: "a list", reflect.Struct: "an object"}[wrong.Type.Kind()]
+		want := map[reflect.Kind]string{
+			reflect.String: "a string", reflect.Slice: "a list", reflect.Struct: "an object", reflect.Bool: "true or false",
+		}[wrong.Type.Kind()]
 		if want == "" {
 			want = "an integer"
 		}

@@ -3,6 +3,7 @@ package nemesis
 import (
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"github.com/adochaos/adochaos/internal/checker/quorum"
 	"github.com/adochaos/adochaos/internal/history"
@@ -27,8 +28,20 @@ type view struct {
 }
 
 type proposal struct {
+	// round is the proposal's place in the log, and epoch its proposer's.
 	round  history.Round
+	epoch  uint64
 	config *history.Config
+}
+
+// place orders the proposals of a log. Where each slot is a tree, the slot comes first.
+func place(e *history.Event) history.Round {
+	if e.Tree != "" && e.Round.Len() == 1 {
+		if slot, err := strconv.ParseUint(e.Tree, 10, 63); err == nil {
+			return history.NewRound(slot, e.Round.Part(0))
+		}
+	}
+	return e.Round
 }
 
 // take reports whether e proposes or applies a configuration.
@@ -42,7 +55,7 @@ func (v *view) take(e *history.Event) bool {
 			v.lead(e)
 		}
 		if e.Config != nil {
-			p := proposal{e.Round, e.Config}
+			p := proposal{place(e), e.Round.Part(0), e.Config}
 			if v.proposals = append(v.proposals, p); p.round.Compare(v.latest.round) > 0 {
 				v.latest = p
 			}
@@ -53,11 +66,11 @@ func (v *view) take(e *history.Event) bool {
 			v.current.config = e.Config
 		}
 	case history.Apply:
-		if len(v.proposals) > 0 && e.Round.Compare(v.applied) > 0 {
-			v.applied = e.Round
+		if len(v.proposals) > 0 && place(e).Compare(v.applied) > 0 {
+			v.applied = place(e)
 		}
 		if e.Value == history.ConfigValue {
-			return v.apply(e.Round)
+			return v.apply(place(e))
 		}
 	}
 	return false
@@ -93,7 +106,7 @@ func (v *view) changing() bool {
 // members returns the voters as the present leader most likely has them.
 func (v *view) members() node.Set {
 	c := v.current.config
-	if v.changing() && v.latest.round.Part(0) >= v.epoch {
+	if v.changing() && v.latest.epoch >= v.epoch {
 		c = v.latest.config
 	}
 	switch {
@@ -140,7 +153,7 @@ func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool, liars node.
 		}
 		s = node.ParseSet(c.Voters)
 		if enough == nil {
-			enough = func(s node.Set) bool { return quorum.Is(c, s.Names()) }
+			enough = func(s node.Set) bool { return quorum.Is(c, s.Names()) && quorum.Serves(c, quorum.Elect, s.Names()) }
 		}
 	}
 	if s &^= liars; enough == nil || !enough(s) {

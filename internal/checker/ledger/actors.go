@@ -3,6 +3,7 @@ package ledger
 import (
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/checker/quorum"
 	"github.com/adochaos/adochaos/internal/history"
 )
 
@@ -12,6 +13,8 @@ type actor struct {
 	last      Line
 	// leads is the epoch of its last elect.
 	leads ID
+	// moves holds its applies and restores of slots that have a Config.
+	moves []Line
 }
 
 func (l *Ledger) actor(name history.Node) Actor {
@@ -40,8 +43,9 @@ type detail struct {
 	voters []history.Node
 	ids    []Actor
 	config *history.Config
-	// quorumOf is a line of whose Config the voters are known to be a quorum.
-	quorumOf Line
+	// quorumOf is a line of whose Config the voters are known to be a quorum, for
+	// each purpose.
+	quorumOf [quorum.FastCommit + 1]Line
 }
 
 // detailOf shares a detail among lines with the same Voters, as most of a

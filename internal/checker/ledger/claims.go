@@ -42,13 +42,23 @@ func (l *Ledger) claim(line Line, r *Record) {
 // claim is a line with Voters, and the line of the Config that counts them.
 type claim struct{ line, config Line }
 
+func (r *Record) purpose() quorum.Purpose {
+	switch {
+	case r.Kind != Commit:
+		return quorum.Elect
+	case r.Fast:
+		return quorum.FastCommit
+	}
+	return quorum.Commit
+}
+
 func (l *Ledger) checkQuorum(line, config Line) {
 	r := l.Record(line)
 	d := l.details.At(r.detail)
-	switch {
-	case d.quorumOf == config:
-	case quorum.Is(l.Config(config), d.voters):
-		d.quorumOf = config
+	switch purpose := r.purpose(); {
+	case d.quorumOf[purpose] == config:
+	case quorum.Serves(l.Config(config), purpose, d.voters):
+		d.quorumOf[purpose] = config
 	case r.Kind != Commit || l.Node(r.Round).Epoch == r.Round:
 		l.reportClaim(claim{line, config}, l.common.Violate)
 	case l.quorumOfLaterConfig(line):

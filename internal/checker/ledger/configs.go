@@ -25,7 +25,7 @@ func (l *Ledger) configure(line Line, r *Record) {
 }
 
 func (l *Ledger) compareConfigs(first, line Line) {
-	if first != 0 && line != 0 && !quorum.Same(l.Config(first), l.Config(line)) {
+	if first != 0 && line != 0 && first != line && !quorum.Same(l.Config(first), l.Config(line)) {
 		l.common.Violate(ConfigsDiffer, []Line{line, first},
 			"%s and %s start from different memberships: a quorum is %s for the one and %s for the other.",
 			l.Who(first), l.Who(line), quorum.Describe(l.Config(first)), quorum.Describe(l.Config(line)))
@@ -62,10 +62,11 @@ func (l *Ledger) configFor(line Line, n *Node) Line {
 	if n.regime != 0 || n.Tree == Unnamed {
 		return cmp.Or(n.regime, tree.config)
 	}
-	shared := l.configBefore(line, l.Tree(Unnamed))
+	shared := cmp.Or(l.movedBefore(line, tree), l.configBefore(line, l.Tree(Unnamed)))
 	if shared == 0 || l.configBefore(line, tree) != 0 {
 		return tree.config
 	}
+	l.compareConfigs(tree.borrowed, shared)
 	tree.borrowed = shared
 	l.compareConfigs(shared, tree.config)
 	return shared

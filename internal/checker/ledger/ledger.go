@@ -162,6 +162,8 @@ func (l *Ledger) Take(e *history.Event) (Line, *Record) {
 		l.claim(line, r)
 	case Configure:
 		l.configure(line, r)
+	case Apply, Restore:
+		l.move(line, r)
 	}
 	return line, r
 }

@@ -70,6 +70,7 @@ type Record struct {
 	next    Line
 	For     Actor
 	Kind    Kind
+	Fast    bool
 	noRound bool
 	// byLeader says that the actor's last elect before this line won its epoch.
 	byLeader bool
@@ -87,7 +88,7 @@ func (l *Ledger) record(e *history.Event) (Line, *Record) {
 	}
 	tree := l.treeNamed(e.Tree)
 	line, r := l.records.Push()
-	r.Time, r.Actor, r.Kind = e.Time, who, kind
+	r.Time, r.Actor, r.Kind, r.Fast = e.Time, who, kind, e.Fast
 	r.Round, r.noRound = l.intern(tree, &e.Round), e.Round.IsZero()
 	if !e.Parent.IsZero() {
 		r.Parent = l.intern(tree, &e.Parent)
@@ -189,7 +190,7 @@ func (l *Ledger) events(lines []Line) []history.Event {
 		e := history.Event{
 			Time: r.Time, Node: l.Who(line), Op: r.Kind.op(), Tree: l.TreeOf(r.Round).Name,
 			Value: l.Value(line), Parent: l.Node(r.Parent).Round, For: l.ActorName(r.For),
-			Voters: l.Voters(line), Config: l.Config(line),
+			Fast: r.Fast, Voters: l.Voters(line), Config: l.Config(line),
 		}
 		if !r.noRound {
 			e.Round = l.Node(r.Round).Round

@@ -110,7 +110,7 @@ func (l *Ledger) link(id ID) {
 		if far := l.Node(parent.jump); parent.depth-far.depth == far.depth-l.Node(far.jump).depth {
 			n.jump = far.jump
 		}
-		if l.Config(n.Add) != nil {
+		if l.Config(n.Add) != nil && !l.isStop(n.Add) {
 			n.regime = n.Add
 		}
 		for child := n.orphan; child != 0; child = l.Node(child).sibling {

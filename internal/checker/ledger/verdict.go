@@ -62,6 +62,7 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	a.complete, a.doubts, a.warnings = complete && a.rejected == 0, nil, nil
 	last()
 	a.inheritConfigs()
+	a.checkMoves()
 	a.checkHearsay()
 	a.checkRestated()
 	a.checkOrder()

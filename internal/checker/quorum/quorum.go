@@ -6,6 +6,7 @@
 package quorum
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,9 +27,13 @@ func Validate(c *history.Config) error {
 		if c.Quorum < 1 {
 			return fmt.Errorf("the scheme %s needs a quorum of 1 or more", c.Scheme)
 		}
+	case history.Flexible:
+		if c.Quorum < 1 || c.Promises < 1 || c.Fast < 0 {
+			return fmt.Errorf("the scheme %s needs a quorum and promises of 1 or more, and a fast quorum that is not negative", c.Scheme)
+		}
 	default:
-		return fmt.Errorf("%q is not a scheme: use %s, %s, %s or %s",
-			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum)
+		return fmt.Errorf("%q is not a scheme: use %s, %s, %s, %s or %s",
+			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum, history.Flexible)
 	}
 	if len(c.Voters) == 0 {
 		return fmt.Errorf("the scheme %s needs voters", c.Scheme)
@@ -46,11 +51,31 @@ func Is(c *history.Config, voters []history.Node) bool {
 		return majority(c.Voters, voters) && (len(c.Next) == 0 || majority(c.Next, voters))
 	case history.PrimaryBackup:
 		return slices.Contains(voters, c.Primary)
-	case history.DynamicQuorum:
+	case history.DynamicQuorum, history.Flexible:
 		_, present := count(c.Voters, voters)
 		return c.Quorum > 0 && present >= c.Quorum
 	}
 	return false
+}
+
+// Purpose is what a quorum is for. Only the scheme flexible tells them apart.
+type Purpose uint8
+
+// The purposes.
+const (
+	Commit Purpose = iota
+	Elect
+	FastCommit
+)
+
+// Serves is Is for any purpose. A membership without a fast quorum has one size
+// for all commits.
+func Serves(c *history.Config, p Purpose, voters []history.Node) bool {
+	if c.Scheme != history.Flexible {
+		return Is(c, voters)
+	}
+	_, present := count(c.Voters, voters)
+	return present >= [...]int{Commit: c.Quorum, Elect: c.Promises, FastCommit: cmp.Or(c.Fast, c.Quorum)}[p]
 }
 
 // MayFollow is R1+: it reports whether one step may lead from old to next.
@@ -75,6 +100,8 @@ func MayFollow(old, next *history.Config) bool {
 		return old.Primary == next.Primary
 	case history.DynamicQuorum:
 		return nested && larger < old.Quorum+next.Quorum
+	case history.Flexible:
+		return nested && larger < min(old.Quorum+next.Promises, old.Promises+next.Quorum)
 	}
 	return false
 }
@@ -84,7 +111,7 @@ func Same(a, b *history.Config) bool {
 	if a == nil || b == nil || a == b {
 		return a == b
 	}
-	return a.Scheme == b.Scheme && a.Primary == b.Primary && a.Quorum == b.Quorum &&
+	return a.Scheme == b.Scheme && a.Primary == b.Primary && a.Quorum == b.Quorum && a.Promises == b.Promises && a.Fast == b.Fast &&
 		SameSet(a.Voters, b.Voters) && SameSet(a.Next, b.Next) && SameSet(a.Learners, b.Learners)
 }
 
@@ -95,6 +122,10 @@ func Describe(c *history.Config) string {
 		return "any set with the primary " + string(c.Primary)
 	case c.Scheme == history.DynamicQuorum:
 		return fmt.Sprintf("any %d of %s", c.Quorum, Set(c.Voters))
+	case c.Scheme == history.Flexible && c.Fast > 0:
+		return fmt.Sprintf("any %d of %s (%d to elect, %d in a fast round)", c.Quorum, Set(c.Voters), c.Promises, c.Fast)
+	case c.Scheme == history.Flexible:
+		return fmt.Sprintf("any %d of %s (%d to elect)", c.Quorum, Set(c.Voters), c.Promises)
 	case c.Scheme == history.Joint && len(c.Next) > 0:
 		return fmt.Sprintf("a majority of both %s and %s", Set(c.Voters), Set(c.Next))
 	}

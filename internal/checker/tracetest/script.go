@@ -21,7 +21,8 @@ import (
 //	a add 2.7 value=x parent=1.6 tree=k | a commit 2.7 voters=a,b
 //
 // The round "-" is left out, and "#" starts a comment. The other fields are
-// for, next, learners, scheme, primary and quorum. Event i has the time i+1.
+// for, next, learners, scheme, primary, quorum, promises, fast-quorum and the
+// bare word fast. Event i has the time i+1.
 func Parse(t testing.TB, script string) []history.Event {
 	t.Helper()
 	var events []history.Event
@@ -68,6 +69,12 @@ func setField(t testing.TB, e *history.Event, field string) {
 		e.Config.Primary = history.Node(text)
 	case "quorum":
 		e.Config.Quorum = int(number(t, text))
+	case "promises":
+		e.Config.Promises = int(number(t, text))
+	case "fast-quorum":
+		e.Config.Fast = int(number(t, text))
+	case "fast":
+		e.Fast = true
 	default:
 		t.Fatalf("unknown field %q", field)
 	}

@@ -70,6 +70,12 @@ func Config(c *history.Config) string {
 	if c.Quorum > 0 {
 		s += "; quorum " + strconv.Itoa(c.Quorum)
 	}
+	if c.Promises > 0 {
+		s += "; promises " + strconv.Itoa(c.Promises)
+	}
+	if c.Fast > 0 {
+		s += "; fast quorum " + strconv.Itoa(c.Fast)
+	}
 	return s
 }
 
