@@ -127,10 +127,10 @@ func TestSwarm(t *testing.T) {
 	t.Run("before", withoutSwarm)
 	t.Run("jobs", func(t *testing.T) {
 		engine := dockertest.Swarm(t)
-		t.Run("on loopback", func(t *testing.T) { testSwarmAddress(t, engine) })
 		t.Run("results and losses", func(t *testing.T) { testResultsAndLosses(t, engine) })
 		t.Run("a missing image", func(t *testing.T) { testMissingImage(t, engine) })
 		t.Run("a retry and a cancel", func(t *testing.T) { testRetryAndCancel(t, engine) })
+		t.Run("on loopback", func(t *testing.T) { testSwarmAddress(t, engine) })
 	})
 	t.Run("after", withoutSwarm)
 }
@@ -139,6 +139,15 @@ func testSwarmAddress(t *testing.T, engine *docker.Engine) {
 	info, err := engine.API().Info(t.Context())
 	if check(t, err); info.Swarm.Nodes != 1 || !strings.HasPrefix(info.Swarm.RemoteManagers[0].Addr, "127.0.0.1:") {
 		t.Errorf("the swarm is %+v", info.Swarm)
+	}
+	// Where the engine shares this kernel, its sockets show: gossip on 7946, the tunnel on 4789.
+	for _, table := range []string{"tcp", "udp", "tcp6", "udp6"} {
+		sockets, _ := os.ReadFile("/proc/net/" + table)
+		for _, port := range []int{7946, 4789} {
+			if bytes.Contains(sockets, fmt.Appendf(nil, "00000000:%04X ", port)) {
+				t.Errorf("%s port %d is open on every address", table, port)
+			}
+		}
 	}
 }
 

@@ -23,9 +23,9 @@ import (
 const (
 	// swarmLabel tells a test's swarm from any other.
 	swarmLabel = "io.adochaos.test-swarm"
-	// The engine makes these two networks for a swarm, and keeps the second after it.
-	ingress, gateway = "ingress", "docker_gwbridge"
-	swarmPatience    = time.Minute
+	// gateway is a network that an engine may make for a swarm, and keeps after it.
+	gateway       = "docker_gwbridge"
+	swarmPatience = time.Minute
 )
 
 // NoSwarm returns an engine that is in no swarm, and keeps other tests from
@@ -67,11 +67,12 @@ func Swarm(t testing.TB) *docker.Engine {
 	t.Cleanup(func() { must(t, dissolve(ctx, api, mark, hadGateway)) })
 	_, err = api.SwarmInit(ctx, swarm.InitRequest{
 		ListenAddr: free.Addr().String(), AdvertiseAddr: free.Addr().String(), DataPathAddr: "127.0.0.1",
+		// The kernel would open the ingress network's tunnel on every address. With no
+		// IPv4 addresses to give, the swarm never sets that network up, and jobs need none.
+		DefaultAddrPool: []string{"fd00::/24"}, SubnetSize: 24,
 		Spec: swarm.Spec{Annotations: swarm.Annotations{Labels: map[string]string{swarmLabel: mark}}},
 	})
 	must(t, err)
-	// Jobs need no ingress network, and the kernel opens its tunnel on every address.
-	must(t, removeNetwork(ctx, api, ingress))
 	return engine
 }
 
