@@ -15,18 +15,25 @@ import (
 // Cost returns, for each trace, the nanoseconds of CPU time an event that fresh
 // checks take to find it valid, their creation and the collection of their garbage
 // included. Each is the least of a few tries, and the traces take turns so that a
-// busy machine slows them alike.
+// busy machine slows them alike. A short trace is read from as many copies as fill
+// the longest, or only its input would stay in the processor's caches.
 func Cost(b *testing.B, fresh func() []checker.Stream, traces ...[]history.Event) []float64 {
 	b.Helper()
 	const tries, eventsPerTry = 5, 700_000
 	costs := slices.Repeat([]float64{math.Inf(1)}, len(traces))
+	longest := len(slices.MaxFunc(traces, func(a, b []history.Event) int { return len(a) - len(b) }))
+	copies := make([][]history.Event, len(traces))
+	for i, events := range traces {
+		copies[i] = slices.Repeat(events, longest/len(events))
+	}
 	for range tries {
 		for i, events := range traces {
 			runs := 1 + eventsPerTry/len(events)
 			runtime.GC()
 			start := cpuTime(b)
-			for range runs {
-				judge(b, events, fresh())
+			for run := range runs {
+				from := run * len(events) % len(copies[i])
+				judge(b, copies[i][from:from+len(events)], fresh())
 			}
 			costs[i] = min(costs[i], float64(cpuTime(b)-start)/float64(runs*len(events)))
 		}
