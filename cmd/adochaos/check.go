@@ -73,7 +73,8 @@ func (c *console) checkTrace(path, model string) error {
 		return err
 	}
 	c.warn(warnings)
-	result := check.Result(true)
+	// The reader warns only of a file that is cut off, where a missing line proves nothing.
+	result := check.Result(len(warnings) == 0)
 	c.code = verdictCode(result.Verdict)
 	verdict := fileVerdict{results.Format, result.Verdict, path, model, map[checker.Name]checker.Result{checker.QTree: result}}
 	return show(c, verdict, func(o terminal.Options) error { return terminal.Result(os.Stdout, checker.QTree, result, o) })
