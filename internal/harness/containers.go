@@ -95,7 +95,7 @@ func (c *Containers) cluster(r *run, protocol node.Protocol) (clusters.Cluster, 
 		return nil, err
 	}
 	cluster, err := engine.NewCluster(r.ctx, docker.Options{
-		Loop: r.loop, Spec: r.test.spec(), Messages: protocol.Messages, Observer: r, NodeBinary: c.NodeBinary, Progress: c.Notice,
+		Loop: r.loop, Spec: r.test.Spec(), Messages: protocol.Messages, Observer: r, NodeBinary: c.NodeBinary, Progress: c.Notice,
 	})
 	if err != nil {
 		return nil, err

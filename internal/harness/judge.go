@@ -83,7 +83,7 @@ func (r *records) doubts(complete bool) []string {
 // faultsAt describes the faults in force at a time, and those that ended just before:
 // a violation often shows only when the fault that caused it is lifted.
 func (r *records) faultsAt(at time.Duration) []string {
-	lately := at - 3*r.test.spec().Timeout()
+	lately := at - 3*r.test.Spec().Timeout()
 	ended := map[int]time.Duration{}
 	for _, i := range r.incidents {
 		if i.Type == history.FaultStop && i.Time <= at {

@@ -16,10 +16,10 @@ import (
 // name, where the options allow no Byzantine node.
 func (r *Recipe) checkNemesesHaveLiars() error {
 	t, liars := &r.usual, r.system.Liars
-	if liars == nil || !slices.ContainsFunc(t.Nemeses, nemesis.Name.Corrupts) || liars.Choose(t.spec(), rand.New(rand.NewPCG(0, 0))) != 0 {
+	if liars == nil || !slices.ContainsFunc(t.Nemeses, nemesis.Name.Corrupts) || liars.Choose(t.Spec(), rand.New(rand.NewPCG(0, 0))) != 0 {
 		return nil
 	}
-	if _, err := r.system.Protocol(t.spec()); err != nil {
+	if _, err := r.system.Protocol(t.Spec()); err != nil {
 		return blame(FieldNodes, err)
 	}
 	if r.plan.Nemeses != nil {
@@ -31,7 +31,7 @@ func (r *Recipe) checkNemesesHaveLiars() error {
 
 // checkLiars refuses Byzantine nodes that the test cannot have.
 func (r *Recipe) checkLiars(t *Test) error {
-	spec := t.spec()
+	spec := t.Spec()
 	count, err := strconv.Atoi(t.Settings[systems.ByzantineOption])
 	switch {
 	case err == nil && count >= t.Nodes:
@@ -52,12 +52,12 @@ func (r *Recipe) corrupt(t *Test, draw *rand.Rand) {
 		return
 	}
 	if slices.ContainsFunc(t.Nemeses, nemesis.Name.Corrupts) {
-		t.Byzantine = r.system.Liars.Choose(t.spec(), draw)
+		t.Byzantine = r.system.Liars.Choose(t.Spec(), draw)
 	}
 	switch {
 	case t.Byzantine == 0:
 		t.Nemeses = slices.DeleteFunc(slices.Clone(t.Nemeses), nemesis.Name.Corrupts)
-	case r.plan.Checks == nil && !r.system.Liars.Tolerated(t.spec(), t.Byzantine):
+	case r.plan.Checks == nil && !r.system.Liars.Tolerated(t.Spec(), t.Byzantine):
 		// So many can stop any protocol by saying nothing, which would show nothing.
 		t.Checks = slices.DeleteFunc(slices.Clone(t.Checks), func(c checker.Name) bool { return c == checker.Progress })
 	}

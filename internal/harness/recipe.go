@@ -155,11 +155,11 @@ func (r *Recipe) checkSchedule() error {
 
 // checkCombination refuses what is wrong only together.
 func (r *Recipe) checkCombination(t *Test) error {
-	if _, err := r.system.Protocol(t.spec()); err != nil {
+	if _, err := r.system.Protocol(t.Spec()); err != nil {
 		return blame(FieldNodes, err)
 	}
 	// No protocol with timeouts can promise progress on a network that is slower.
-	timeout := t.spec().Timeout()
+	timeout := t.Spec().Timeout()
 	if timeout < 10*t.Settings.Duration("latency") || timeout < 4*t.Settings.Duration("sync-time") {
 		return blame(FieldSet, errors.New("timeout must be at least 10 times latency and 4 times sync-time"))
 	}
@@ -185,7 +185,7 @@ func (r *Recipe) Test(seed uint64) *Test {
 	r.corrupt(&t, draw)
 	if t.Schedule == nil {
 		var ending nemesis.Ending
-		t.Schedule, ending = t.Strategy.Draw(draw, nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.spec().Timeout(), Length: t.TimeLimit.Std()})
+		t.Schedule, ending = t.Strategy.Draw(draw, nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.Spec().Timeout(), Length: t.TimeLimit.Std()})
 		t.Ending = cmp.Or(t.Ending, ending)
 	}
 	t.Ending = cmp.Or(t.Ending, nemesis.HealAll)
@@ -215,7 +215,7 @@ func (r *Recipe) explore(t *Test, draw *rand.Rand) {
 	t.Rate = cmp.Or(r.plan.Rate, pick(draw, 10.0, 20, 20, 50, 100))
 	if r.plan.TimeLimit == 0 && t.Schedule == nil {
 		timeouts := pick(draw, 8, 12, 16, 32)
-		t.TimeLimit = settings.Duration(t.spec().Timeout() * time.Duration(timeouts+draw.IntN(timeouts)))
+		t.TimeLimit = settings.Duration(t.Spec().Timeout() * time.Duration(timeouts+draw.IntN(timeouts)))
 	}
 }
 

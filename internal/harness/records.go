@@ -32,7 +32,7 @@ func newRecords(t *Test, system *systems.System, ops []history.Op) *records {
 	var last checker.Stream
 	for _, c := range system.Inside {
 		if slices.Contains(t.Checks, c.Name) {
-			last = c.New(t.spec(), last)
+			last = c.New(t.Spec(), last)
 			r.streams = append(r.streams, stream{c.Name, last})
 		}
 	}

@@ -52,12 +52,12 @@ func (r *run) patience() time.Duration {
 	if r.test.Backend == Docker {
 		least = time.Minute
 	}
-	return max(least, 100*r.test.spec().Timeout())
+	return max(least, 100*r.test.Spec().Timeout())
 }
 
 // prepare makes the nemesis and the clients, and schedules the run on its loop.
 func (r *run) prepare() {
-	t, spec := r.test, r.test.spec()
+	t, spec := r.test, r.test.Spec()
 	clientOptions := func(id node.Client) client.Options {
 		return client.Options{Conn: r.cluster.Dial(id), Spec: spec, Keys: r.cluster.ClientKeys(), Rand: rand.New(rand.NewPCG(t.Seed, 0xc1_0000+uint64(id))), Nodes: r.nemesis.Nodes}
 	}
@@ -78,8 +78,12 @@ func (r *run) prepare() {
 	r.main = r.loop.Go(func(task *loop.Task) {
 		r.driver = workloads.NewDriver(workloads.Options{
 			Workload: workloadOf(t.Workload).New(t.Settings), Clients: t.Concurrency, Rate: t.Rate, Script: t.Script,
-			Seed: t.Seed, Timeout: spec.Timeout(), Nodes: r.nemesis.Nodes, Record: r.op, Stepped: r.opts.Stepped,
-			Dial: func(id node.Client) client.Caller { return r.system.Client(clientOptions(id)) },
+			Seed: t.Seed, Timeout: spec.Timeout(), Nodes: r.nemesis.Nodes, Record: r.operation, Stepped: r.opts.Stepped,
+			Dial: func(id node.Client, nodes func() node.Set) client.Caller {
+				opts := clientOptions(id)
+				opts.Nodes = nodes
+				return r.system.Client(opts)
+			},
 		})
 		r.conduct(task)
 		r.loop.Stop()
@@ -94,7 +98,7 @@ func (r *run) prepare() {
 
 // conduct takes the run from start to end, however it is cut short.
 func (r *run) conduct(t *loop.Task) {
-	if err := r.cluster.Start(t, r.test.spec().Members); err != nil {
+	if err := r.cluster.Start(t, r.test.Spec().Members); err != nil {
 		r.failure = fmt.Errorf("cannot start the cluster: %w", err)
 		return
 	}
@@ -122,8 +126,7 @@ func (r *run) conduct(t *loop.Task) {
 func (r *run) play(t *loop.Task) {
 	r.phase, r.start = Driving, t.Now()
 	r.nemesis.Start()
-	r.driver.Start(r.loop, r.test.TimeLimit.Std())
-	if t.Sleep(r.test.TimeLimit.Std()); r.over {
+	if r.drive(t); r.over {
 		return
 	}
 	r.phase = Healing
@@ -172,6 +175,16 @@ func (r *run) Event(e *history.Event) {
 	e.Time = r.loop.Now()
 	r.event(e)
 	r.nemesis.Event(e)
+	if r.opts.Event != nil {
+		r.opts.Event(e)
+	}
+}
+
+func (r *run) operation(op *history.Op) {
+	r.op(op)
+	if r.opts.Op != nil {
+		r.opts.Op(op)
+	}
 }
 
 // Log implements clusters.Observer.

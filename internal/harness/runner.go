@@ -46,6 +46,11 @@ type RunOptions struct {
 	Stepped func(workloads.Step)
 	// Tap, if set, is given to the simulator.
 	Tap sim.Tap
+	// Event and Op, if set, take each line of the trace and of the history.
+	Event func(*history.Event)
+	Op    func(*history.Op)
+	// Direct, if set, plays a simulated run by hand.
+	Direct func(Stage)
 }
 
 // Phase is a part of a run.
@@ -90,7 +95,7 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 	if err != nil {
 		return nil, err
 	}
-	protocol, err := system.Build(t.spec())
+	protocol, err := system.Build(t.Spec())
 	if err != nil {
 		return nil, err
 	}

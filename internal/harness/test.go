@@ -82,7 +82,8 @@ func (t *Test) On(backend Backend) Plan {
 	return p
 }
 
-func (t *Test) spec() node.Spec {
+// Spec returns what the nodes are told.
+func (t *Test) Spec() node.Spec {
 	return node.Spec{System: t.System, Members: node.First(t.Nodes), Settings: t.Settings, Bug: t.Bug, Seed: t.Seed, Byzantine: t.Byzantine}
 }
 

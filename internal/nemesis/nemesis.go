@@ -111,9 +111,6 @@ func (n *Nemesis) Start() { n.task = n.opts.Loop.Go(n.run) }
 // Nodes returns the nodes that have been made so far.
 func (n *Nemesis) Nodes() node.Set { return n.made }
 
-// Strikes returns the number of strikes so far.
-func (n *Nemesis) Strikes() int { return n.strikes }
-
 // Event takes a trace event.
 func (n *Nemesis) Event(e *history.Event) {
 	if n.view.take(e) {
@@ -138,6 +135,11 @@ func (n *Nemesis) Exited(id node.ID, e clusters.Exit) {
 	n.world.exited(id, e)
 	n.stale = true
 	n.wake()
+}
+
+// Impose ends some faults and begins others, for a script that plays a simulated run.
+func (n *Nemesis) Impose(t *loop.Task, ends func(*history.Incident) bool, faults ...Fault) {
+	n.change(t, func(f *ongoing) bool { return ends(&f.incident) }, n.begin(faults...))
 }
 
 // Heal ends the schedule and all faults, and returns once that is done.

@@ -15,6 +15,7 @@ func raftFamily() []System {
 		Name: "raft", Help: "Raft with pre-vote, ReadIndex, snapshots and four ways to change its members",
 		Nodes: 5, Sizes: []int{3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 7},
 		Options: raft.Options(), Bugs: raft.Bugs(), Protocol: raft.New, Client: seeker,
+		Variants:  [][]string{{"reconfig=joint"}, {"reconfig=primary-backup"}, {"reconfig=dynamic-quorum"}},
 		Workloads: []workloads.Name{workloads.Register},
 		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
 		Inside: []Check{

@@ -25,6 +25,9 @@ type System struct {
 	Sizes   []int             `json:"-"`
 	Options []settings.Option `json:"options"`
 	Bugs    []node.Bug        `json:"-"`
+	// Variants are the options, as key=value, that make another protocol of it. Tests
+	// and benchmarks cover each besides the defaults.
+	Variants [][]string `json:"-"`
 	// Workloads lists the default first.
 	Workloads []workloads.Name `json:"workloads"`
 	Nemeses   []nemesis.Name   `json:"nemeses"`

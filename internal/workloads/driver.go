@@ -1,7 +1,9 @@
 package workloads
 
 import (
+	"cmp"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/client"
@@ -25,7 +27,8 @@ type Options struct {
 	Script  []Step
 	Seed    uint64
 	Timeout time.Duration
-	Dial    func(node.Client) client.Caller
+	// Dial returns a client that asks only the given nodes.
+	Dial func(node.Client, func() node.Set) client.Caller
 	// Nodes returns the nodes that have been started so far.
 	Nodes func() node.Set
 	// Record takes each line of the history, and does not keep the pointer.
@@ -53,6 +56,9 @@ type worker struct {
 	process history.Process
 	// served is the node that last served this client.
 	served node.ID
+	// While a script's call is under way, busy is set, and pinned may hold the one node to ask.
+	busy   bool
+	pinned node.Set
 	// op is the last line written. While it is an invocation, the call is open.
 	op history.Op
 }
@@ -62,10 +68,12 @@ func NewDriver(opts Options) *Driver {
 	d := &Driver{opts: opts}
 	for slot := range opts.Clients {
 		id := node.Client(slot + 1)
-		d.workers = append(d.workers, &worker{
-			Driver: d, slot: slot, caller: opts.Dial(id), rand: rand.New(rand.NewPCG(opts.Seed, 0x77_0000+uint64(slot))),
+		w := &worker{
+			Driver: d, slot: slot, rand: rand.New(rand.NewPCG(opts.Seed, 0x77_0000+uint64(slot))),
 			id: smr.CommandID{Client: id}, process: history.Process(slot),
-		})
+		}
+		w.caller = opts.Dial(id, func() node.Set { return cmp.Or(w.pinned, opts.Nodes()) })
+		d.workers = append(d.workers, w)
 	}
 	return d
 }
@@ -82,10 +90,31 @@ func (d *Driver) Start(l *loop.Loop, length time.Duration) {
 	}
 }
 
+// Begin has a free client make one call, and reports whether there was one. If pin is
+// set, the client asks no other node.
+func (d *Driver) Begin(l *loop.Loop, c Call, first node.ID, pin bool) bool {
+	i := slices.IndexFunc(d.workers, func(w *worker) bool { return !w.busy })
+	if i < 0 {
+		return false
+	}
+	w := d.workers[i]
+	if w.busy = true; pin {
+		w.pinned = node.SetOf(first)
+	}
+	d.tasks = append(d.tasks, l.Go(func(t *loop.Task) {
+		w.call(t, c, first, t.Now()+timeoutsPerCall*w.opts.Timeout)
+		w.busy, w.pinned = false, 0
+	}))
+	return true
+}
+
+// Await returns when the clients have no more to do.
+func (d *Driver) Await(t *loop.Task) { t.Join(d.tasks...) }
+
 // Close waits for the clients, and then makes the workload's closing calls. It
 // reports whether they were all served by the deadline.
 func (d *Driver) Close(t *loop.Task, deadline time.Duration) bool {
-	t.Join(d.tasks...)
+	d.Await(t)
 	w := d.workers[0]
 	for _, c := range d.opts.Workload.Closing() {
 		if !w.call(t, c, w.choose(), deadline) {

@@ -176,3 +176,8 @@ func (c *Cluster) Dial(id node.Client) clusters.Conn {
 func (c *conn) Send(to node.ID, m wire.Message) {
 	c.cluster.post(c.cluster.delay(&c.rand, c.cluster.latency), packet{to: to, client: c, message: m})
 }
+
+// Deliver hands a node a message that a Tap kept back, if that node is up.
+func (c *Cluster) Deliver(from, to node.ID, m wire.Message) {
+	_ = c.eachRunning(node.SetOf(to), func(receiver *machine) { receiver.host.Deliver(from, m) })
+}

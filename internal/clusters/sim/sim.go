@@ -169,9 +169,6 @@ func (c *Cluster) CutPower(t *loop.Task, nodes node.Set, seed uint64) error {
 	return c.Kill(t, nodes)
 }
 
-// DiskUse returns the size of a node's file.
-func (c *Cluster) DiskUse(id node.ID) int { return len(c.machine(id).file.data) }
-
 func (m *machine) kill() {
 	m.host.Kill()
 	m.host = nil
