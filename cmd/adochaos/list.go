@@ -9,7 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/clusters/sim"
+	"github.com/adochaos/adochaos/internal/filecheck"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/results/terminal"
 	"github.com/adochaos/adochaos/internal/settings"
@@ -29,6 +31,8 @@ type entry struct {
 	Checks    []checker.Name    `json:"checks,omitempty"`
 	Shapes    []nemesis.Shape   `json:"shapes,omitempty"`
 	Options   []settings.Option `json:"options,omitempty"`
+	// Operations are the functions of a model.
+	Operations []string `json:"operations,omitempty"`
 }
 
 type list struct {
@@ -78,6 +82,7 @@ func printEntries(entries []entry) error {
 		detail("workloads", spelling.Join(e.Workloads, ", "))
 		detail("nemeses", spelling.Join(e.Nemeses, ", "))
 		detail("checks", spelling.Join(e.Checks, ", "))
+		detail("operations", spelling.Join(e.Operations, ", "))
 		detail("shapes", spelling.Join(e.Shapes, ", "))
 		for _, o := range e.Options {
 			detail("--set "+o.Name+"="+o.Default, o.Help)
@@ -118,11 +123,17 @@ func listBugs() (entries []entry) {
 	return entries
 }
 
-func listModels() []entry {
-	return []entry{
-		{Name: "qtree", Help: "a trace in which each tree decides one value"},
-		{Name: "qtree-smr", Help: "a trace in which each tree decides a sequence"},
+func listModels() (entries []entry) {
+	for _, m := range model.All() {
+		e := entry{Name: string(m.Name), Help: m.Law}
+		for _, f := range m.Funcs {
+			e.Operations = append(e.Operations, string(f.Name))
+		}
+		entries = append(entries, e)
 	}
+	return append(entries,
+		entry{Name: string(filecheck.QTree), Help: "For a trace in which each tree decides one value."},
+		entry{Name: string(filecheck.QTreeSMR), Help: "For a trace in which each tree decides a sequence."})
 }
 
 func listBackends() []entry {

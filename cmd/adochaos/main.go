@@ -34,6 +34,7 @@ func commands(c *console) []*cobra.Command {
 		replayCommand(c),
 		shrinkCommand(c),
 		reportCommand(c),
+		exportCommand(c),
 		listCommand(c),
 		doctorCommand(c),
 		cleanCommand(c),

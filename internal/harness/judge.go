@@ -24,7 +24,9 @@ const (
 )
 
 func (r *records) linearizability() linearizable.Options {
-	return linearizable.Options{Model: model.Name(workloadOf(r.test.Workload).Model), Independent: true, Timeout: searchLimit, Parallel: 1}
+	return linearizable.Options{
+		Model: model.Name(workloadOf(r.test.Workload).Model), Independent: true, Timeout: searchLimit, Parallel: 1, Order: r.trunk,
+	}
 }
 
 // judge ends the checks and gives the verdict. Unless the records are complete, a

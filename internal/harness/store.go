@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -63,7 +64,7 @@ func (r *records) conclude(ctx context.Context) (*results.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored := &Stored{records: r, run: &results.Run{
+	stored := &Stored{records: r, lin: r.linearizability(), run: &results.Run{
 		Dir: r.writer.Dir(), Test: test, Ops: r.ops, Events: r.events, Incidents: r.incidents, Complete: complete,
 	}}
 	stored.place(s)
@@ -77,6 +78,8 @@ func (r *records) conclude(ctx context.Context) (*results.Summary, error) {
 type Stored struct {
 	records *records
 	run     *results.Run
+	// lin is how the history was checked.
+	lin linearizable.Options
 }
 
 // Load reads a run directory, even one that was cut short, and judges it afresh.
@@ -116,7 +119,7 @@ func Load(ctx context.Context, dir string, tune func(*linearizable.Options)) (*S
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
 	}
-	stored := &Stored{records: r, run: run}
+	stored := &Stored{records: r, run: run, lin: lin}
 	stored.place(s)
 	return stored, nil
 }
@@ -136,6 +139,11 @@ func (s *Stored) Write(ctx context.Context) error {
 	if err := results.WriteSummary(s.run.Dir, s.run.Summary); err != nil {
 		return err
 	}
+	return s.WriteReport(ctx, filepath.Join(s.run.Dir, results.ReportFile))
+}
+
+// WriteReport writes only the run's HTML report, to path.
+func (s *Stored) WriteReport(ctx context.Context, path string) error {
 	var inside report.Inside
 	for _, stream := range s.records.streams {
 		switch c := stream.Stream.(type) {
@@ -147,9 +155,9 @@ func (s *Stored) Write(ctx context.Context) error {
 	}
 	if s.run.Summary.Checks[checker.Linearizable].Verdict == checker.Invalid {
 		var err error
-		if inside.Porcupine, err = linearizable.Visualize(ctx, s.run.Ops, s.records.linearizability()); err != nil {
+		if inside.Porcupine, err = linearizable.Visualize(ctx, s.run.Ops, s.lin); err != nil {
 			s.run.Warnings = append(s.run.Warnings, "Porcupine's view is missing: "+err.Error())
 		}
 	}
-	return report.WriteRun(s.run, inside)
+	return report.WriteRunTo(path, s.run, inside)
 }

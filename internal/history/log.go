@@ -15,19 +15,20 @@ type Log struct {
 	packed strings.Builder
 	starts []int
 	buf    []byte
+	// nemesis has the lines of the nemesis again, and counts the others by type.
+	nemesis []Op
+	counts  map[OpType]int
 }
 
 // ReadLog reads a history in the manner of ReadOps, and refuses one in which no
 // client did anything.
 func ReadLog(r io.Reader, name string) (log *Log, warnings []string, err error) {
 	log = &Log{}
-	clients := false
 	warnings, err = ReadOps(r, name, func(op *Op) error {
 		log.Append(op)
-		clients = clients || op.Process != Nemesis
 		return nil
 	})
-	if err == nil && !clients {
+	if err == nil && len(log.counts) == 0 {
 		err = &InputError{File: name, Err: ErrNoOps}
 	}
 	return log, warnings, err
@@ -39,6 +40,12 @@ var ErrNoOps = errors.New("there are no operations in it: a history has the fiel
 // Len returns the number of lines.
 func (l *Log) Len() int { return len(l.starts) }
 
+// Count returns how many of the clients' lines have a type.
+func (l *Log) Count(t OpType) int { return l.counts[t] }
+
+// Nemesis returns the lines of the nemesis.
+func (l *Log) Nemesis() []Op { return l.nemesis }
+
 const (
 	hasKey = 1 << iota
 	isReadOnly
@@ -47,6 +54,14 @@ const (
 
 // Append adds a copy of op.
 func (l *Log) Append(op *Op) {
+	if l.counts == nil {
+		l.counts = map[OpType]int{}
+	}
+	if op.Process == Nemesis {
+		l.nemesis = append(l.nemesis, *op)
+	} else {
+		l.counts[op.Type]++
+	}
 	var flags byte
 	if op.Key != nil {
 		flags |= hasKey

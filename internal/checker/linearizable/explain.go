@@ -51,6 +51,11 @@ func (s *subject) cite(o search.Op) string {
 
 // noOrder explains a witness that a search found, the last to return first.
 func (s *subject) noOrder(witness []search.Op) *model.Violation {
+	if explainer, ok := s.object.(model.Explainer); ok {
+		if v := explainer.Explain(s.evidence(), witness[0].Ret); v != nil {
+			return v
+		}
+	}
 	v := &model.Violation{Rule: model.NoLegalOrder, Ops: witness}
 	others := slices.Clone(witness[1:min(len(witness), mostCited)])
 	slices.SortFunc(others, func(a, b search.Op) int { return cmp.Compare(a.Call, b.Call) })

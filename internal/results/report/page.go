@@ -4,6 +4,7 @@ import (
 	"embed"
 	"fmt"
 	"html/template"
+	"path/filepath"
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/results"
@@ -15,6 +16,10 @@ var assets embed.FS
 
 // writePage renders the template called name to the file of that name in dir.
 func writePage[T runPage | campaignPage](dir, name string, page *T) error {
+	return writePageTo(filepath.Join(dir, name), name, page)
+}
+
+func writePageTo[T runPage | campaignPage](path, name string, page *T) error {
 	templates, err := template.New(name).Funcs(template.FuncMap{
 		"count":   phrase.Count,
 		"number":  phrase.Number,
@@ -31,12 +36,12 @@ func writePage[T runPage | campaignPage](dir, name string, page *T) error {
 		err = templates.Execute(&html, page)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot make %s for %s: %w", name, dir, err)
+		return fmt.Errorf("cannot make %s: %w", path, err)
 	}
 	// The template has quoted all markup. Control characters are spelled out here,
 	// over the whole page, so that no field can be missed.
 	text := phrase.Text(strings.ReplaceAll(html.String(), "\r\n", "\n"))
-	return results.WriteFile(dir, name, []byte(text))
+	return results.WriteFile(filepath.Dir(path), filepath.Base(path), []byte(text))
 }
 
 // include joins assets. They are the only text that a page trusts.

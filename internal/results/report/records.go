@@ -107,6 +107,9 @@ func newRecords(run *results.Run, problems []results.Finding, near focus) (recor
 
 // nearestLogs never holds many more lines than it returns.
 func nearestLogs(dir string, near focus) (lines []results.LogLine, total int, err error) {
+	if dir == "" {
+		return nil, 0, nil
+	}
 	trim := func() {
 		lines = keepNearest(lines, maxRecords, func(l results.LogLine) instant { return near.distance(micros(l.Time), micros(l.Time)) })
 	}

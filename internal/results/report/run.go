@@ -43,6 +43,11 @@ type runData struct {
 // WriteRun writes report.html in run.Dir. The run may be empty, interrupted or
 // not yet judged, and any part of in may be missing.
 func WriteRun(run *results.Run, in Inside) error {
+	return WriteRunTo(filepath.Join(run.Dir, results.ReportFile), run, in)
+}
+
+// WriteRunTo is WriteRun with a path of the caller's choice.
+func WriteRunTo(path string, run *results.Run, in Inside) error {
 	page := &runPage{Summary: run.Summary, Judged: run.Summary != nil, Test: string(run.Test)}
 	if page.Judged {
 		page.Heading, page.Gaps = page.Title(), page.NotChecked()
@@ -50,21 +55,31 @@ func WriteRun(run *results.Run, in Inside) error {
 		page.Heading = filepath.Base(run.Dir)
 		page.Summary = &results.Summary{Reasons: []string{"it has not been checked: run adochaos check on its directory"}}
 	}
+	return page.write(path, run, in)
+}
+
+// WriteFileCheck writes the page of a history or a trace that was judged by itself.
+// The run stands for it, with a Summary and no Dir.
+func WriteFileCheck(path, heading string, run *results.Run, in Inside) error {
+	return (&runPage{Summary: run.Summary, Heading: heading, Judged: true}).write(path, run, in)
+}
+
+func (p *runPage) write(path string, run *results.Run, in Inside) error {
 	if !run.Complete {
-		page.Gaps = append(page.Gaps, "the run was cut short, so its last records may be missing")
+		p.Gaps = append(p.Gaps, "the run was cut short, so its last records may be missing")
 	}
-	page.Gaps = append(page.Gaps, run.Warnings...)
+	p.Gaps = append(p.Gaps, run.Warnings...)
 	if len(in.Porcupine) <= maxPorcupineBytes {
-		page.Porcupine = string(in.Porcupine)
+		p.Porcupine = string(in.Porcupine)
 	} else {
-		page.Gaps = append(page.Gaps, "Porcupine's view of the key is too large to include")
+		p.Gaps = append(p.Gaps, "Porcupine's view of the key is too large to include")
 	}
 
 	calls := phrase.Calls(run.Ops)
 	var marks []mark
-	for _, f := range page.Findings() {
+	for _, f := range p.Findings() {
 		if f.Verdict != checker.Valid {
-			page.Problems = append(page.Problems, f)
+			p.Problems = append(p.Problems, f)
 		}
 		if f.Verdict != checker.Invalid {
 			continue
@@ -73,21 +88,21 @@ func WriteRun(run *results.Run, in Inside) error {
 			marks = append(marks, mark{Time: micros(at), Kind: "violation", Text: f.Title()})
 		}
 		if len(f.Ops) > 0 {
-			page.Witness = append(page.Witness, newWitness(f, calls))
+			p.Witness = append(p.Witness, newWitness(f, calls))
 		}
 	}
 	end := endOf(run)
 	near := focusOn(marks, end)
-	records, err := newRecords(run, page.Problems, near)
+	records, err := newRecords(run, p.Problems, near)
 	if err != nil {
-		page.Gaps = append(page.Gaps, err.Error())
+		p.Gaps = append(p.Gaps, err.Error())
 	}
-	page.Data = runData{
+	p.Data = runData{
 		Timeline: newTimeline(run, calls, marks, near, end),
-		Forests:  forests(in, page.Problems, near),
+		Forests:  forests(in, p.Problems, near),
 		Records:  records,
 	}
-	return writePage(run.Dir, results.ReportFile, page)
+	return writePageTo(path, results.ReportFile, p)
 }
 
 // TreesFirst reports whether the first problem lies in the trace, so that its

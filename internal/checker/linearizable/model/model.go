@@ -49,6 +49,13 @@ type Simplifier interface {
 	Simplify(p search.Problem) search.Problem
 }
 
+// Explainer is an Object that has a shorter account of a search's refutation than
+// a list of operations.
+type Explainer interface {
+	// Explain returns a violation that is plain by the position end, or nil.
+	Explain(e Evidence, end int32) *Violation
+}
+
 // Projector is an Object whose violations can be shown by a few operations,
 // however far apart they are.
 type Projector interface {
