@@ -2,8 +2,11 @@ package docker_test
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
+	"net/http"
+	"net/http/httptest"
+	"path"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/clusters/docker"
@@ -13,22 +16,10 @@ import (
 // This test runs alone, because every new cluster cleans too.
 func TestCleanRemovesADeadRunAndNoLiveOne(t *testing.T) {
 	engine := dockertest.Engine(t)
-	self, err := os.Executable()
-	check(t, err)
-	harness := exec.Command(self, "harness")
-	harness.Stderr = os.Stderr
-	stay, err := harness.StdinPipe()
-	check(t, err)
-	output, err := harness.StdoutPipe()
-	check(t, err)
-	check(t, harness.Start())
-	defer func() {
-		stay.Close()
-		_ = harness.Wait()
-	}()
+	output, kill := spawn(t, "harness")
 	live := puppets(t, 1)
 	var name string
-	_, err = fmt.Fscanln(output, &name)
+	_, err := fmt.Fscanln(output, &name)
 	check(t, err)
 
 	// Four containers, two volumes and a network.
@@ -39,8 +30,7 @@ func TestCleanRemovesADeadRunAndNoLiveOne(t *testing.T) {
 		t.Fatalf("Clean saw %d live runs, and left %d things of another process's", removed.Live, left)
 	}
 
-	check(t, harness.Process.Kill())
-	expectError(t, harness.Wait(), "killed")
+	kill()
 	found := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{}), docker.LeftoversTopic)
 	// Another package's tests may have cleaned meanwhile.
 	if remains(t, engine, name) == whole && found.Health != docker.Impaired {
@@ -52,4 +42,31 @@ func TestCleanRemovesADeadRunAndNoLiveOne(t *testing.T) {
 		t.Errorf("Clean left %d things of a dead run", left)
 	}
 	live.expect(1, order{Verb: "echo", Text: "unharmed"}, "unharmed")
+}
+
+func TestCleanLeavesWhatIsInUseOrTheUsers(t *testing.T) {
+	t.Parallel()
+	answers := map[string]string{
+		"/version": `{"Os":"linux"}`, "/info": `{"SystemTime":"2030-01-01T00:00:00Z"}`, "/networks": `[]`, "/volumes": `{}`,
+		"/containers/json": `[
+			{"Id":"agent","State":"running","Labels":{"io.adochaos.run":"a","io.adochaos.role":"__agent","io.adochaos.uses":"adochaos-node:used"}},
+			{"Id":"shard","State":"running","Labels":{"io.adochaos.run":"b","com.docker.swarm.task":""}}]`,
+		"/images/json": `[{"RepoTags":["adochaos-node:used"]},{"RepoTags":["adochaos-node:old","team/adochaos:pushed"]}]`,
+	}
+	var deleted []string
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Api-Version", "1.41")
+		if r.Method == http.MethodDelete {
+			deleted = append(deleted, path.Base(r.URL.Path))
+			fmt.Fprint(w, "[]")
+		}
+		fmt.Fprint(w, answers[strings.TrimPrefix(r.URL.Path, "/v1.41")])
+	}))
+	engine, err := docker.ConnectTo(t.Context(), "tcp://"+server.Listener.Addr().String())
+	check(t, err)
+	removed, err := engine.Clean(t.Context(), docker.CleanOptions{Images: true})
+	server.Close()
+	if err != nil || removed != (docker.Leftovers{Images: 1, Live: 1}) || !slices.Equal(deleted, []string{"adochaos-node:old"}) {
+		t.Errorf("Clean deleted %v and counted %#v (%v)", deleted, removed, err)
+	}
 }

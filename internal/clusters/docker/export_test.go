@@ -3,7 +3,9 @@ package docker
 import (
 	"context"
 	"net/netip"
+	"os"
 
+	"github.com/docker/docker/api/types/filters"
 	"github.com/docker/docker/client"
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -26,3 +28,7 @@ func (c *Cluster) Published(id node.ID) string { return c.machines[id].addr }
 func (c *Cluster) Labels() map[string]string { return c.run.labels() }
 
 func (e *Engine) Sweep(ctx context.Context, name string) error { return e.sweep(ctx, name) }
+
+func OwnedByThisProcess() filters.Args {
+	return labelled(ownerLabel + "=" + string(ownerOf(os.Getpid())))
+}

@@ -85,6 +85,10 @@ func (e *Engine) survey(ctx context.Context) (map[string]*holdings, error) {
 		return nil, failure("list containers", err)
 	}
 	for _, c := range containers {
+		// A job is judged by its service, which a worker in the swarm cannot see.
+		if _, task := c.Labels["com.docker.swarm.task"]; task {
+			continue
+		}
 		h := inv.note(c.Labels, time.Unix(c.Created, 0))
 		h.containers++
 		if c.Labels[roleLabel] == string(control.AgentRole) {

@@ -20,7 +20,7 @@ func TestWhichRunsAreDead(t *testing.T) {
 		{"an unseen owner's agents have exited", holdings{owner: foreign, deserted: true}, true},
 		{"an unseen owner has long done nothing", holdings{idle: time.Hour}, true},
 	}
-	if self := ownerOf(os.Getpid()); self != "" {
+	if self := ownerOf(os.Getpid()); thisRealm() != "" {
 		cases = append(cases,
 			verdict{"the owner lives", holdings{owner: self, deserted: true, idle: time.Hour}, false},
 			verdict{"another process has the owner's number", holdings{owner: self + "0", working: true}, true})

@@ -80,15 +80,20 @@ func expectResult(t *testing.T, job docker.Job, got docker.ShardOutput, shard, l
 
 func taskFilter() filters.Args { return filters.NewArgs(filters.Arg("label", "com.docker.swarm.task")) }
 
+func services(t *testing.T, engine *docker.Engine) int {
+	found, err := engine.API().ServiceList(t.Context(), swarm.ServiceListOptions{})
+	check(t, err)
+	return len(found)
+}
+
 func runJob(ctx context.Context, t *testing.T, engine *docker.Engine, job docker.Job) ([]docker.ShardOutput, error) {
 	t.Helper()
 	outputs, jobErr := engine.RunJob(ctx, job)
 	if len(outputs) != job.Shards {
 		t.Fatalf("got %d outputs (%v)", len(outputs), jobErr)
 	}
-	services, err := engine.API().ServiceList(t.Context(), swarm.ServiceListOptions{})
-	if check(t, err); len(services) > 0 {
-		t.Errorf("the service %s is left", services[0].Spec.Name)
+	if left := services(t, engine); left > 0 {
+		t.Errorf("%d services are left", left)
 	}
 	eventually(t, "the job's containers were gone", func() bool {
 		left, err := engine.API().ContainerList(t.Context(), container.ListOptions{All: true, Filters: taskFilter()})
@@ -130,6 +135,7 @@ func TestSwarm(t *testing.T) {
 		t.Run("results and losses", func(t *testing.T) { testResultsAndLosses(t, engine) })
 		t.Run("a missing image", func(t *testing.T) { testMissingImage(t, engine) })
 		t.Run("a retry and a cancel", func(t *testing.T) { testRetryAndCancel(t, engine) })
+		t.Run("a dead harness", func(t *testing.T) { testCleaningAJob(t, engine) })
 		t.Run("on loopback", func(t *testing.T) { testSwarmAddress(t, engine) })
 	})
 	t.Run("after", withoutSwarm)
@@ -171,6 +177,22 @@ func testMissingImage(t *testing.T, engine *docker.Engine) {
 	outputs, err := runJob(t.Context(), t, engine, job)
 	if check(t, err); !strings.Contains(outputs[0].Lost, "No such image") {
 		t.Errorf("got %+v", outputs[0])
+	}
+}
+
+func testCleaningAJob(t *testing.T, engine *docker.Engine) {
+	afterClean := func() int {
+		_, err := engine.Clean(t.Context(), docker.CleanOptions{})
+		check(t, err)
+		return services(t, engine)
+	}
+	_, kill := spawn(t, "job")
+	eventually(t, "the job began", func() bool { return services(t, engine) == 1 })
+	if afterClean() != 1 {
+		t.Error("Clean removed a live job")
+	}
+	if kill(); afterClean() != 0 {
+		t.Error("Clean left a dead job")
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/exec"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/clusters/docker"
@@ -26,7 +27,7 @@ func build(spec node.Spec) (node.Protocol, error) {
 // TestMain lets the test binary be the other programs that the tests need.
 func TestMain(m *testing.M) {
 	images.Dispatch(build)
-	parts := map[string]func(args []string) error{"harness": playHarness, "stranger": playStranger, "shard": playShard}
+	parts := map[string]func(args []string) error{"harness": playHarness, "job": playJob, "stranger": playStranger, "shard": playShard}
 	if len(os.Args) < 2 || parts[os.Args[1]] == nil {
 		os.Exit(dockertest.Run(m))
 	}
@@ -59,6 +60,43 @@ func playHarness([]string) error {
 	fmt.Println(r.cluster.Name())
 	_, err = io.Copy(io.Discard, os.Stdin)
 	return err
+}
+
+// playJob runs a job that never ends, until its standard input does.
+func playJob([]string) error {
+	ctx, cancel := context.WithCancel(context.Background())
+	go func() {
+		defer cancel()
+		_, _ = io.Copy(io.Discard, os.Stdin)
+	}()
+	engine, err := docker.Connect(ctx)
+	if err == nil {
+		_, err = engine.RunJob(ctx, shardsThat("hang"))
+	}
+	return err
+}
+
+// spawn starts a part in a process of its own, and returns its output and the way
+// to kill it.
+func spawn(t *testing.T, part string) (output io.Reader, kill func()) {
+	t.Helper()
+	self, err := os.Executable()
+	check(t, err)
+	cmd := exec.Command(self, part)
+	cmd.Stderr = os.Stderr
+	stay, err := cmd.StdinPipe()
+	check(t, err)
+	output, err = cmd.StdoutPipe()
+	check(t, err)
+	check(t, cmd.Start())
+	t.Cleanup(func() {
+		stay.Close()
+		_ = cmd.Wait()
+	})
+	return output, func() {
+		check(t, cmd.Process.Kill())
+		expectError(t, cmd.Wait(), "killed")
+	}
 }
 
 // playStranger shows that there is a path to a node, and then tells of all that

@@ -12,7 +12,8 @@ import (
 
 // owner names a process for all time, as "realm/pid/start". The realm stands for
 // one boot of one kernel, one view of its processes and one user, so that those
-// who share it can see each other. It is empty where there is no /proc.
+// who share it can see each other. Where there is no /proc, it holds only
+// the number, and nobody can know whether the process runs.
 type owner string
 
 func ownerOf(pid int) owner {
@@ -20,7 +21,7 @@ func ownerOf(pid int) owner {
 	if realm := thisRealm(); realm != "" && err == nil {
 		return owner(fmt.Sprintf("%s/%d/%s", realm, pid, start))
 	}
-	return ""
+	return owner(strconv.Itoa(pid))
 }
 
 // alive reports whether the process still runs, if this one can know.

@@ -41,7 +41,7 @@ type puppet struct {
 	loaded  string
 	heard   []string
 	chatter uint64
-	udp     net.PacketConn
+	udp     *net.UDPConn
 
 	mu       sync.Mutex
 	arrivals []arrival
@@ -64,7 +64,11 @@ func bootPuppet(env node.Env) node.Node {
 		env.Halt(errors.New("the disk holds poison"))
 	}
 	p := &puppet{env: env, loaded: string(data)}
-	if p.udp, err = net.ListenPacket("udp4", ":9000"); err != nil {
+	if p.udp, err = net.ListenUDP("udp4", &net.UDPAddr{Port: 9000}); err != nil {
+		panic(err)
+	}
+	// A puppet that is starved of time must not lose datagrams by itself.
+	if err := p.udp.SetReadBuffer(1 << 20); err != nil {
 		panic(err)
 	}
 	go p.collect()

@@ -1,0 +1,65 @@
+package docker_test
+
+import (
+	"errors"
+	"sync"
+	"testing"
+
+	"github.com/docker/docker/api/types/container"
+
+	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/clusters/docker"
+	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
+	"github.com/adochaos/adochaos/internal/harness"
+)
+
+// ownRun returns the name of the one run that this process has on the engine.
+func ownRun(t *testing.T, engine *docker.Engine) string {
+	found, err := engine.API().ContainerList(t.Context(), container.ListOptions{Filters: docker.OwnedByThisProcess()})
+	if check(t, err); len(found) == 0 {
+		t.Fatal("this process has no run")
+	}
+	return found[0].Labels["io.adochaos.run"]
+}
+
+func TestARunThatLosesItsBackendHasNoVerdict(t *testing.T) {
+	engine := dockertest.Engine(t)
+	for want, meddle := range map[string]func(*dockertest.Proxy, string) error{
+		"engine has gone away": func(p *dockertest.Proxy, _ string) error { p.Vanish(); return nil },
+		"removed from outside": func(_ *dockertest.Proxy, run string) error {
+			return engine.API().ContainerRemove(t.Context(), run+"-n2", container.RemoveOptions{Force: true})
+		},
+	} {
+		t.Run(want, func(t *testing.T) {
+			proxy := dockertest.NewProxy(t, engine)
+			forgetDockerSettings(t)
+			t.Setenv("DOCKER_HOST", proxy.Host)
+			containers := &harness.Containers{Notice: func(string) {}}
+			defer containers.Close()
+			var plan harness.Plan
+			for field, text := range map[harness.Field]string{
+				harness.FieldBackend: "docker", harness.FieldNodes: "3", harness.FieldNemesis: "none", harness.FieldTimeLimit: "1m",
+			} {
+				check(t, plan.Set(field, text))
+			}
+			recipe, err := containers.Prepare(t.Context(), &plan)
+			check(t, err)
+
+			var name string
+			strike := sync.OnceFunc(func() {
+				name = ownRun(t, engine)
+				check(t, meddle(proxy, name))
+			})
+			runner := harness.Runner{Containers: containers}
+			summary, err := runner.Run(t.Context(), recipe.Test(1), harness.RunOptions{Progress: func(s harness.Status) {
+				if s.Ops.OK > 10 {
+					strike()
+				}
+			}})
+			if expectError(t, err, want, name); summary != nil || !errors.Is(err, clusters.ErrBackend) {
+				t.Errorf("got the summary %+v and the error %v", summary, err)
+			}
+			check(t, engine.Sweep(t.Context(), name))
+		})
+	}
+}
