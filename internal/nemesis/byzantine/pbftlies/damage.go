@@ -1,0 +1,114 @@
+package pbftlies
+
+import (
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/protocols/bft"
+	"github.com/adochaos/adochaos/internal/protocols/pbft"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
+	"github.com/adochaos/adochaos/internal/protocols/wire"
+)
+
+// shift changes one number or value, and signs the result where this node can.
+func (f *forger) shift(m wire.Message) wire.Message {
+	switch m := m.(type) {
+	case *pbft.PrePrepare:
+		if len(m.Batch) > 0 && f.Rand().IntN(2) == 0 {
+			return f.propose(f.with(m.Claim, tamper(m.Batch)))
+		}
+		return f.propose(pbft.Proposal{Claim: f.nudge(m.Claim), Batch: m.Batch})
+	case *pbft.Checkpoint:
+		mark := pbft.Mark{Slot: pbft.Slot(f.Nudge(uint64(m.Slot))), Digest: m.Digest}
+		return &pbft.Checkpoint{Mark: mark, Seal: f.Notary.Sign(pbft.Checkpointing, &mark)}
+	case *pbft.ViewChange:
+		// A whole number of turns away, the view has the same primary.
+		turns := pbft.View(f.Nudge(1)) - 1
+		return pbft.NewViewChange(f.Notary, m.View+turns*pbft.View(f.Spec.Members.Len()), m.Evidence)
+	case *pbft.NewView:
+		return pbft.NewNewView(f.Notary, pbft.View(f.Nudge(uint64(m.View))), m.Reports, m.Evidence)
+	case *pbft.Status:
+		s := *m
+		s.View, s.Executed = pbft.View(f.Nudge(uint64(s.View))), pbft.Slot(f.Nudge(uint64(s.Executed)))
+		return &s
+	case *pbft.Decision:
+		d := *m
+		if d.Batch = tamper(d.Batch); len(d.Batch) == 0 {
+			d.Claim = f.nudge(d.Claim)
+		}
+		return &d
+	case *pbft.Transfer:
+		return &pbft.Transfer{Stable: m.Stable, State: smr.NewMachine().Snapshot()}
+	case *pbft.Relay:
+		return &pbft.Relay{Order: tamper(bft.Batch{m.Order})[0]}
+	}
+	return f.revote(m, f.nudge)
+}
+
+func (f *forger) nudge(c pbft.Claim) pbft.Claim {
+	switch f.Rand().IntN(5) {
+	case 0, 1:
+		c.View = pbft.View(f.Nudge(uint64(c.View)))
+	case 2, 3:
+		c.Slot = pbft.Slot(f.Nudge(uint64(c.Slot)))
+	default:
+		c.Parent = pbft.View(f.Nudge(uint64(c.Parent)))
+	}
+	return c
+}
+
+// tamper returns b with another digit on the last argument of its first command.
+func tamper(b bft.Batch) bft.Batch {
+	if b = slices.Clone(b); len(b) > 0 {
+		b[0].Command += "0"
+	}
+	return b
+}
+
+// badCertificate spoils one certificate of m. Where it can, it also changes what that
+// vouches for, so that a replica which believed it would be seen to go wrong.
+func (f *forger) badCertificate(m wire.Message) wire.Message {
+	switch m := m.(type) {
+	case *pbft.Decision:
+		return &pbft.Decision{Certified: f.certify(pbft.Committing, f.rival(m.Claim, m.Batch))}
+	case *pbft.Commit:
+		return &pbft.Decision{Certified: f.certify(pbft.Committing, f.with(m.Claim, nil))}
+	case *pbft.Transfer:
+		return &pbft.Transfer{Stable: pbft.Stable{Mark: m.Mark, Seals: f.Spoil(m.Seals)}, State: m.State}
+	case *pbft.ViewChange:
+		if e, ok := f.spoilEvidence(m.Evidence); ok {
+			return pbft.NewViewChange(f.Notary, m.View, e)
+		}
+	case *pbft.NewView:
+		out := *m
+		if e, ok := f.spoilEvidence(m.Evidence); ok && f.Rand().IntN(2) == 0 {
+			out.Evidence = e
+		} else {
+			out.Reports = f.spoilReports(m.Reports)
+		}
+		return &out
+	}
+	return nil
+}
+
+func (f *forger) spoilEvidence(e pbft.Evidence) (spoiled pbft.Evidence, ok bool) {
+	if i := f.Rand().IntN(len(e.Prepared) + 1); i < len(e.Prepared) {
+		e.Prepared = slices.Clone(e.Prepared)
+		e.Prepared[i].Seals = f.Spoil(e.Prepared[i].Seals)
+		return e, true
+	}
+	e.Stable.Seals = f.Spoil(e.Stable.Seals)
+	return e, e.Stable.Slot > 0
+}
+
+// spoilReports treats their seals as a certificate. Each keeps the report that it is on.
+func (f *forger) spoilReports(reports []pbft.Report) (spoiled []pbft.Report) {
+	seals := make(bft.Certificate, len(reports))
+	for i, r := range reports {
+		seals[i] = r.Seal
+	}
+	for _, seal := range f.Spoil(seals) {
+		i := slices.IndexFunc(seals, func(s bft.Seal) bool { return s.Signature == seal.Signature })
+		spoiled = append(spoiled, pbft.Report{Past: reports[i].Past, Seal: seal})
+	}
+	return spoiled
+}
