@@ -111,7 +111,7 @@ func TestDiskAndClockFaults(t *testing.T) {
 	t.Run("a full disk takes a part of a write", func(t *testing.T) {
 		r.in(t).breakDisk(1, clusters.Disk{Full: true})
 		r.expect(1, order{Verb: "append", Text: "fghijk"}, "no space left on device")
-		if got := r.onDisk(1); !strings.HasPrefix(got, "abcde") || !strings.HasPrefix("abcdefghij", got) {
+		if got := r.onDisk(1); len(got) < 5 || len(got) > 10 || got != "abcdefghijk"[:len(got)] {
 			t.Errorf("the file holds %q", got)
 		}
 	})

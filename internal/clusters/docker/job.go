@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// ShardNumber, anywhere in a Job's argument, becomes the shard's number.
+	// ShardNumber becomes the shard's number, anywhere in a Job's arguments.
 	ShardNumber = shard.Number
 	// JobInput is the path at which a Job's command finds its Input.
 	JobInput = shard.InputFile

@@ -56,8 +56,9 @@ func playShard(args []string) error {
 		}
 	}
 	fmt.Fprint(os.Stderr, "shard ", shard)
-	_, err = os.Stdout.Write(append(input, bulk(shard)...))
-	os.Exit(shard)
+	if _, err = os.Stdout.Write(append(input, bulk(shard)...)); err == nil {
+		os.Exit(shard)
+	}
 	return err
 }
 
