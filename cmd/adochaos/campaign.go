@@ -48,7 +48,7 @@ func campaignCommand(c *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := state.Run(cmd.Context(), c.campaignOptions(state, flags.jobs, containers)); err != nil {
+		if err := c.runCampaign(cmd.Context(), state, flags, containers); err != nil {
 			return fmt.Errorf("%w\nWhat was done is kept: adochaos campaign --resume %s", err, state.Found.Dir)
 		}
 		return c.showCampaign(state.Result())
@@ -60,6 +60,15 @@ func (c *console) beginCampaign(ctx context.Context, flags *campaignFlags, syste
 	spec, err := flags.spec(ctx, systems, containers)
 	if err != nil {
 		return nil, err
+	}
+	if flags.engine == engineSwarm {
+		engine, err := containers.Engine(ctx)
+		if err == nil {
+			err = engine.CheckSwarm(ctx)
+		}
+		if err != nil {
+			return nil, badInput(fmt.Errorf("--engine swarm: %w", err))
+		}
 	}
 	state := campaign.NewState(*spec)
 	if err := state.Create(flags.out); err != nil {
@@ -94,6 +103,18 @@ func (c *console) resumeCampaign(flags *campaignFlags, systems []string) (*campa
 	}
 	c.notice(fmt.Sprintf("Going on after %s.", phrase.Count(state.Found.Runs, "run")))
 	return state, nil
+}
+
+func (c *console) runCampaign(ctx context.Context, state *campaign.State, flags *campaignFlags, containers *harness.Containers) error {
+	opts := c.campaignOptions(state, flags.jobs, containers)
+	if flags.engine != engineSwarm {
+		return state.Run(ctx, opts)
+	}
+	engine, err := containers.Engine(ctx)
+	if err != nil {
+		return err
+	}
+	return state.RunOnSwarm(ctx, campaign.Swarm{RunJob: engine.RunJob, Image: flags.image, Notice: c.notice}, opts)
 }
 
 func (c *console) campaignOptions(state *campaign.State, jobs int, containers *harness.Containers) campaign.Options {

@@ -39,6 +39,7 @@ func commands(c *console) []*cobra.Command {
 		doctorCommand(c),
 		cleanCommand(c),
 		versionCommand(c),
+		shardCommand(),
 	}
 }
 

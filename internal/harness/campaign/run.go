@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -29,8 +30,9 @@ type Options struct {
 // runner is a campaign under way. Only Run's goroutine touches it.
 type runner struct {
 	*State
-	opts  Options
-	lines *os.File
+	opts      Options
+	elsewhere harness.Backend
+	lines     *os.File
 	// busy holds the tasks that workers have. Their seeds are still in the state.
 	busy map[*task]bool
 	// suspects counts the workers that have died at each seed.
@@ -49,8 +51,11 @@ type done struct {
 // Run goes on with the campaign until it is finished or ctx ends. If it has a
 // directory, that is kept up to date. Without one, its failures stay owed. After an
 // error, too, it can be resumed.
-func (s *State) Run(ctx context.Context, opts Options) (err error) {
-	r := &runner{State: s, opts: opts, busy: map[*task]bool{}, suspects: map[suspect]int{}}
+func (s *State) Run(ctx context.Context, opts Options) error { return s.run(ctx, opts, "") }
+
+// run leaves out the cells whose backend is elsewhere.
+func (s *State) run(ctx context.Context, opts Options, elsewhere harness.Backend) (err error) {
+	r := &runner{State: s, opts: opts, elsewhere: elsewhere, busy: map[*task]bool{}, suspects: map[suspect]int{}}
 	if s.Found.Dir != "" {
 		if r.lines, err = s.openLines(); err != nil {
 			return err
@@ -70,7 +75,7 @@ func (s *State) Run(ctx context.Context, opts Options) (err error) {
 	for i := range processes {
 		s.Found.CPUSeconds += processes[i].cpu.Seconds()
 	}
-	s.Finished = r.err == nil && ctx.Err() == nil
+	s.Finished = r.err == nil && ctx.Err() == nil && elsewhere == ""
 	return cmp.Or(r.err, r.save())
 }
 

@@ -72,7 +72,7 @@ func (r *runner) nextSearch(ctx context.Context) *task {
 		free := slices.IndexFunc(r.Todo[cell].Seeds, func(s span) bool {
 			return !r.anyBusy(func(t *task) bool { return t.cell == cell && t.Debt == nil && t.Seeds.First == s.First })
 		})
-		if free < 0 || r.caught(cell) || !r.affords(cell) {
+		if free < 0 || r.Spec.Cells[cell].Plan.Backend == r.elsewhere || r.caught(cell) || !r.affords(cell) {
 			continue
 		}
 		if spent := r.spent(cell); best < 0 || spent < least {
