@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/docker/docker/api/types/system"
+
 	"github.com/adochaos/adochaos/internal/images/shard"
 )
 
@@ -108,12 +110,9 @@ type jobRun struct {
 
 // place decides on the image and the hosts.
 func (j *jobRun) place(ctx context.Context, e *Engine) error {
-	info, err := e.info(ctx)
+	info, err := e.managerInfo(ctx)
 	if err != nil {
 		return err
-	}
-	if !info.Swarm.ControlAvailable {
-		return ErrNoSwarm
 	}
 	e.cleanInPassing(ctx, j.Progress)
 	if j.Image != "" {
@@ -159,4 +158,18 @@ func (j *jobRun) lose(i int, why string) {
 	j.outputs[i].Lost = why
 	j.outputs[i].Losses++
 	j.Progress(fmt.Sprintf("shard %d of %d was lost on attempt %d of %d: %s", i, j.Shards, j.outputs[i].Losses, j.Attempts, why))
+}
+
+// CheckSwarm returns ErrNoSwarm unless the engine manages a swarm.
+func (e *Engine) CheckSwarm(ctx context.Context) error {
+	_, err := e.managerInfo(ctx)
+	return err
+}
+
+func (e *Engine) managerInfo(ctx context.Context) (system.Info, error) {
+	info, err := e.info(ctx)
+	if err == nil && !info.Swarm.ControlAvailable {
+		err = ErrNoSwarm
+	}
+	return info, err
 }
