@@ -9,7 +9,8 @@ import (
 // findColumns returns the part of a line that is "process :type :f value", as in
 // Jepsen's history.txt and log, and whether anything stands before it. Where an
 // operation must begin, at the start or after Jepsen's logger, a process and any
-// keyword are enough, so that a damaged line is refused and not skipped.
+// keyword are enough, and so are a type and a function after any word or none, so
+// that a damaged line is refused and not skipped.
 func findColumns(line []byte) ([]byte, layout) {
 	found, expected := inColumns, true
 	for rest := line; len(rest) > 0; found = inLog {
@@ -21,6 +22,9 @@ func findColumns(line []byte) ([]byte, layout) {
 				return rest, found
 			}
 		}
+		if expected && opensWithType(rest) || expected && word[0] != ':' && string(word) != "-" && opensWithType(after) {
+			return rest, found
+		}
 		if bytes.Contains(word, []byte("{:")) {
 			break
 		}
@@ -28,6 +32,14 @@ func findColumns(line []byte) ([]byte, layout) {
 		rest = after
 	}
 	return nil, unsettled
+}
+
+// opensWithType reports whether text opens with a type and a function.
+func opensWithType(text []byte) bool {
+	word, after := cutWord(text)
+	name, keyword := bytes.CutPrefix(word, []byte(":"))
+	_, typed := opTypeOf(Keyword(string(name)))
+	return keyword && typed && bytes.HasPrefix(after, []byte(":"))
 }
 
 func cutWord(text []byte) (word, rest []byte) {

@@ -98,7 +98,7 @@ func (o *opReader) skipBlanks() (more bool, err error) {
 		switch {
 		case len(text) == 0:
 			return false, nil
-		case text[0] <= ' ' || text[0] == ',':
+		case text[0] <= ' ' && text[0] != '\x1b' || text[0] == ',':
 			o.advance(1)
 		case text[0] == ';':
 			line, err := o.peekLine()

@@ -46,6 +46,7 @@ b", :at [clojure.lang.AFn run "AFn.java" 22]}], :data #object[java.lang.Object 0
 		"history.txt":         asColumns,
 		"aligned history.txt": strings.ReplaceAll(asColumns, "\t", "    "),
 		"old log":             prefixed("INFO  jepsen.util - ", asColumns),
+		"coloured log":        prefixed("\x1b[1;32mINFO\x1b[0m jepsen.util - ", strings.ReplaceAll(asColumns, "\n", "\x1b[m\n")),
 		"new log": "2024-05-01 10:00:00,001{GMT}\tINFO\t[jepsen test runner] jepsen.core: Running test:\n{:concurrency 5\n :db #object[x]\n" +
 			prefixed("2024-05-01 10:00:01,002{GMT}\tINFO\t[jepsen worker 0] jepsen.print: ", asColumns) + "{:valid? true}\n",
 	}
@@ -103,6 +104,8 @@ func TestBadHistories(t *testing.T) {
 		{name: "unknown type", text: "{:type :okay, :process 1, :f :read}", fault: "type :okay is not invoke"},
 		{name: "named process", text: `{"type":"ok","process":"p","f":"read"}`, fault: `process "p" is neither`},
 		{name: "unknown type in columns", text: asColumns + "0 :okay :read 1\n", fault: "line 4: type :okay"},
+		{name: "a damaged process", text: asColumns + "O :ok :read 1\n", fault: "line 4: process :O is neither"},
+		{name: "a lost process", text: notations()["old log"] + "INFO jepsen.util - :ok :read 1\n", fault: "line 4: type :read is not"},
 		{name: "short columns", text: "0 :invoke :read\n" + asColumns, fault: "line 1: the line ends too early"},
 		{name: "too deep in JSON", text: `{"f":"read","value":` + strings.Repeat("[", 1e6), fault: "line 1: lists and maps nest deeper than the limit of 200"},
 		{name: "too deep in EDN", text: "{:f :read :value " + strings.Repeat("#a #_(", 1e5), fault: "limit of 200"},

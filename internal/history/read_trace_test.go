@@ -16,6 +16,7 @@ func TestReadTrace(t *testing.T) {
 	}{
 		{name: "empty"},
 		{name: "bare and prefixed", text: addLine + "\r\n\r\nadochaos:" + addLine + "\n12:00 n1 | adochaos: " + addLine, events: 3},
+		{name: "coloured", text: "\x1b[36mn1 |\x1b[0m adochaos:" + addLine + "\x1b[0m\n", events: 1},
 		{name: "other logs", text: "hello\n{1 2}\n{\"level\":\"info\",\"op\":\"get\"}\nadochaos: starting\n" + addLine, events: 1},
 		{name: "cut off", text: addLine + "\n" + addLine[:20], events: 1, warning: "line 2 is cut off"},
 		{name: "cut off inside", text: addLine[:9] + "\n" + addLine, fault: "t: line 1: the record ends too early"},

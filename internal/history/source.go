@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
@@ -181,6 +182,8 @@ func (s *source) eachLine(parse func(line []byte) (found bool, err error), emit 
 			switch {
 			case errors.Is(err, errShort) && raw[len(raw)-1] != '\n':
 				s.warnCutOff()
+			case errors.Is(err, errShort):
+				return s.errorAt(s.line, fmt.Errorf("%w: each line holds one whole JSON object", err))
 			case err != nil:
 				return s.errorAt(s.line, err)
 			case found:
@@ -193,9 +196,15 @@ func (s *source) eachLine(parse func(line []byte) (found bool, err error), emit 
 	}
 }
 
-// trimLine removes white space, the byte-order mark of a file that was joined
-// to another, and padding.
+// colour matches what a log that was saved from a terminal has around its words.
+var colour = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
+
+// trimLine removes white space, colours, the byte-order mark of a file that was
+// joined to another, and padding.
 func trimLine(line []byte) []byte {
+	if bytes.IndexByte(line, '\x1b') >= 0 {
+		line = colour.ReplaceAll(line, nil)
+	}
 	return bytes.TrimSpace(bytes.TrimRight(bytes.TrimPrefix(line, []byte(byteOrderMark)), padding))
 }
 

@@ -35,6 +35,22 @@ func mustCheck(tb testing.TB, ops []history.Op, o Options) checker.Result {
 	return r
 }
 
+// searchInSmallTurns takes a short history down the paths of a hard one: no judge
+// settles it, and the search is paused, tries windows and is relaxed.
+func searchInSmallTurns(tb testing.TB, name model.Name, ops []history.Op) checker.Verdict {
+	o := Options{Model: name}
+	m, _ := o.model()
+	c, _ := pair(Slice(ops))
+	subjects, _, err := split(c, m, o)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	for patience := 1; subjects[0].verdict == checker.Unknown; patience++ {
+		subjects[0].search(patience, func() bool { return false })
+	}
+	return subjects[0].verdict
+}
+
 // agree holds both engines against the naive model, and counts the invalid
 // histories and those with a timeout.
 func agree(tb testing.TB, m model.Name, seeds uint64) (invalid, timedOut int) {
@@ -50,6 +66,9 @@ func agree(tb testing.TB, m model.Name, seeds uint64) (invalid, timedOut int) {
 		}
 		if slices.ContainsFunc(ops, func(op history.Op) bool { return op.Type == history.Info }) {
 			timedOut++
+		}
+		if got := searchInSmallTurns(tb, m, ops); got != want {
+			tb.Fatalf("%s, seed %d: the search alone says %v, want %v\n%s", m, seed, got, want, dump(ops))
 		}
 		for name, o := range map[string]Options{
 			"auto":               {Model: m},

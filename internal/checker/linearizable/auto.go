@@ -71,15 +71,34 @@ func (s *subject) follow(ranks map[string]int) {
 }
 
 func (s *subject) search(patience int, stop search.Stop) {
-	if s.solver == nil {
+	fresh := s.solver == nil
+	if fresh {
 		s.solver = search.NewSolver(s.problem(), s.simplify)
 	}
-	switch s.solver.Run(patience, stop) {
-	case search.Linearizable:
-		s.verdict, s.solver = checker.Valid, nil
-	case search.Refuted:
-		s.verdict, s.violation, s.solver = checker.Invalid, s.noOrder(s.solver.Witness(stop)), nil
+	solver := s.solver
+	outcome := solver.Run(patience, stop)
+	if relaxer, ok := s.object.(model.Relaxer); ok && fresh && outcome == search.Undecided {
+		if p, differs := relaxer.Relax(s.problem()); differs {
+			s.relaxed = search.NewSolver(p, s.simplify)
+		}
 	}
+	if outcome == search.Undecided && s.relaxed != nil {
+		switch s.relaxed.Run(patience, stop) {
+		case search.Refuted:
+			solver, outcome = s.relaxed, search.Refuted
+		case search.Linearizable:
+			s.relaxed = nil
+		}
+	}
+	switch outcome {
+	case search.Undecided:
+		return
+	case search.Linearizable:
+		s.verdict = checker.Valid
+	case search.Refuted:
+		s.verdict, s.violation = checker.Invalid, s.noOrder(solver.Witness(stop))
+	}
+	s.solver, s.relaxed = nil, nil
 }
 
 // inParallel does the work for every item on at most so many goroutines, the

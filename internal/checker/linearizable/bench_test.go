@@ -47,30 +47,33 @@ func BenchmarkEnginesAgree(b *testing.B) {
 	}
 }
 
-// hardShapes are histories of one register on which Porcupine needs long or fails.
-func hardShapes() []struct {
+// hardCase is a history of one register on which Porcupine needs long or fails.
+type hardCase struct {
 	name string
+	seed uint64
 	shape
-} {
+}
+
+func hardCases() []hardCase {
 	const m = model.CASRegister
-	return []struct {
-		name string
-		shape
-	}{
-		{"10k", shape{model: m, ops: 10_000, clients: 10}},
-		{"100k", shape{model: m, ops: 100_000, clients: 10}},
-		{"10k-50-clients", shape{model: m, ops: 10_000, clients: 50}},
-		{"10k-timeouts-stale", shape{model: m, ops: 10_000, clients: 10, timeouts: 0.02, stale: 0.9}},
-		{"100k-five-values", shape{model: m, ops: 100_000, clients: 10, values: 5}},
-		{"2k-five-values-timeouts-stale", shape{model: m, ops: 2000, clients: 10, values: 5, timeouts: 0.05, stale: 0.9}},
+	return []hardCase{
+		{"10k", 1, shape{model: m, ops: 10_000, clients: 10}},
+		{"100k", 1, shape{model: m, ops: 100_000, clients: 10}},
+		{"10k-50-clients", 1, shape{model: m, ops: 10_000, clients: 50}},
+		{"10k-timeouts-stale", 1, shape{model: m, ops: 10_000, clients: 10, timeouts: 0.02, stale: 0.9}},
+		{"100k-five-values", 1, shape{model: m, ops: 100_000, clients: 10, values: 5}},
+		// A write that timed out explains nearly every such read. The second seed is
+		// one in which all of those are needed elsewhere.
+		{"2k-five-values-timeouts-stale", 1, shape{model: m, ops: 2000, clients: 10, values: 5, timeouts: 0.05, stale: 0.9}},
+		{"2k-five-values-timeouts-refuted", 175, shape{model: m, ops: 2000, clients: 10, values: 5, timeouts: 0.05, stale: 0.5}},
 	}
 }
 
 // Where Porcupine gives up, its time is a lower bound.
 func BenchmarkEngines(b *testing.B) {
-	for _, c := range hardShapes() {
+	for _, c := range hardCases() {
 		b.Run(c.name, func(b *testing.B) {
-			ops, _ := generate(1, c.shape)
+			ops, _ := generate(c.seed, c.shape)
 			run := func(e Engine) (v checker.Verdict, took time.Duration) {
 				took = cpuTime(b, func() {
 					v = mustCheck(b, ops, Options{Model: c.model, Engine: e, Timeout: 20 * time.Second, Memory: 4 << 30}).Verdict

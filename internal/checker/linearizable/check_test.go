@@ -163,3 +163,17 @@ func TestEnginesAgreeOnLongerHistories(t *testing.T) {
 		}
 	}
 }
+
+// Here a stale read needs a write that timed out, and every one of those is needed by
+// an earlier operation. The witness must end at that read, and not with the history.
+func TestAViolationThatReachesBackToTheStart(t *testing.T) {
+	s := shape{model: model.CASRegister, ops: 2000, clients: 10, values: 5, timeouts: 0.05}
+	truth, _ := generate(175, s)
+	s.stale = 0.5
+	ops, _ := generate(175, s)
+	stale := slices.IndexFunc(ops, func(op history.Op) bool { return !op.Value.Equal(truth[op.Index].Value) })
+	r := mustCheck(t, ops, Options{})
+	if r.Verdict != checker.Invalid || r.Ops[len(r.Ops)-1].Index < stale || r.Ops[len(r.Ops)-1].Index > stale+2*s.clients {
+		t.Errorf("the read at index %d is stale, and the verdict is %v: %s", stale, r.Verdict, r.Explanation)
+	}
+}

@@ -71,6 +71,9 @@ func (s *subject) noOrder(witness []search.Op) *model.Violation {
 		v.Text += " together with: " + strings.Join(cited, "; ")
 	}
 	v.Text += ". " + s.law
+	if slices.ContainsFunc(s.ops, func(o search.Op) bool { return o.Ret == search.Never && o.Call < witness[0].Ret }) {
+		v.Text += " This allows for the operations that timed out, each of which can take effect once."
+	}
 	return v
 }
 

@@ -24,8 +24,9 @@ type subject struct {
 
 	verdict   checker.Verdict
 	violation *model.Violation
-	// solver is a search that has been paused.
-	solver *search.Solver
+	// solver is a search that has been paused. Beside it runs one of the relaxed
+	// problem, which can only refute.
+	solver, relaxed *search.Solver
 }
 
 func (s *subject) problem() search.Problem {

@@ -49,6 +49,13 @@ type Simplifier interface {
 	Simplify(p search.Problem) search.Problem
 }
 
+// Relaxer is an Object with an easier problem that often fails where the real one
+// does.
+type Relaxer interface {
+	// Relax returns a problem that is linearizable if p is, and whether it differs.
+	Relax(p search.Problem) (search.Problem, bool)
+}
+
 // Explainer is an Object that has a shorter account of a search's refutation than
 // a list of operations.
 type Explainer interface {

@@ -103,6 +103,19 @@ func (r *register) Simplify(p search.Problem) search.Problem {
 	return p
 }
 
+// Relax takes each compare-and-set that timed out for a write. A search must weigh
+// every way to spend such operations, and now tells them apart by one value, not two.
+func (r *register) Relax(p search.Problem) (search.Problem, bool) {
+	p.Ops = slices.Clone(p.Ops)
+	differs := false
+	for i := range p.Ops {
+		if o := &p.Ops[i]; o.Ret == search.Never && o.Kind == regCAS {
+			o.Action, o.Traits, differs = search.Action{Kind: regWrite, B: o.B}, blind, true
+		}
+	}
+	return p, differs
+}
+
 // refute looks for the two violations that need no search even when values
 // repeat: a value that nobody wrote, and one that was surely overwritten.
 func (r *register) refute(e Evidence) *Violation {

@@ -102,7 +102,10 @@ func (s *search) listOtherMoves(p *point) {
 		case c.spent(due.Ret):
 			p.blame = p.blame.with(shortage{class: int32(i), used: c.used})
 		default:
-			m.class = int32(i)
+			// What is legal everywhere is worth more later, so it is spent last.
+			if m.class = int32(i); c.op.Is(Total) {
+				m.rank++
+			}
 			s.moves = append(s.moves, m)
 		}
 	}

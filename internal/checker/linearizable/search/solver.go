@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// The effort that goes into making a witness small.
+const tries, stepsPerTry = 400, 20_000
+
 // Solver decides a Problem in installments, so that a hard one need not keep
 // others waiting.
 type Solver struct {
@@ -14,6 +17,8 @@ type Solver struct {
 	search   *search
 	// from and to bound a refuted window.
 	from, to int32
+	// effort is the steps that the latest refutation took.
+	effort int
 }
 
 // NewSolver returns a Solver for p. Simplify must return a problem with the
@@ -35,11 +40,26 @@ func (s *Solver) Run(patience int, stop Stop) Outcome {
 	if s.refuteWindow(patience, stop) {
 		return Refuted
 	}
-	s.from, s.to = 0, Never-1
+	if outcome == Refuted {
+		s.cutTail(stop)
+	}
 	return outcome
 }
 
-func (s *Solver) refuteWindow(budget int, stop Stop) bool {
+// cutTail keeps what came after the violation out of a witness from the very start.
+func (s *Solver) cutTail(stop Stop) {
+	s.from = 0
+	for _, s.to = range s.ends() {
+		if s.refutes(s.problem.Window(0, s.to), new(2*s.search.steps+stepsPerTry), stop) {
+			return
+		}
+	}
+	s.to, s.effort = Never-1, s.search.steps
+}
+
+// ends returns where a window that fails may end, the position where the search is
+// stuck first.
+func (s *Solver) ends() []int32 {
 	stuck := s.search.stuckAt()
 	// An observer in flight may be what stops the search, before it returns.
 	ends := []int32{stuck}
@@ -48,7 +68,12 @@ func (s *Solver) refuteWindow(budget int, stop Stop) bool {
 			ends = append(ends[:1], o.Ret)
 		}
 	}
-	before, _ := slices.BinarySearchFunc(s.problem.Ops, stuck, func(o Op, at int32) int { return cmp.Compare(o.Call, at) })
+	return ends
+}
+
+func (s *Solver) refuteWindow(budget int, stop Stop) bool {
+	ends := s.ends()
+	before, _ := slices.BinarySearchFunc(s.problem.Ops, ends[0], func(o Op, at int32) int { return cmp.Compare(o.Call, at) })
 	for width := 2; ; width *= 2 {
 		s.from = s.problem.Ops[max(before-width, 0)].Call
 		for _, s.to = range ends {
@@ -71,6 +96,9 @@ func (s *Solver) refutes(p Problem, budget *int, stop Stop) bool {
 	attempt := newSearch(s.simplify(p))
 	outcome := attempt.run(*budget, func() bool { return attempt.steps > *budget || stop() })
 	*budget -= attempt.steps + len(p.Ops) + 1
+	if outcome == Refuted {
+		s.effort = attempt.steps
+	}
 	return outcome == Refuted
 }
 
@@ -86,8 +114,11 @@ func (s *Solver) Witness(stop Stop) []Op {
 		}
 	}
 	slices.SortFunc(kept, func(a, b int) int { return cmp.Compare(w.Ops[b].Ret, w.Ops[a].Ret) })
-	const tries, stepsPerTry = 400, 20_000
 	left := tries
+	if s.effort > stepsPerTry {
+		// With fewer operations certain, a refutation only gets harder.
+		left = 0
+	}
 	for size := (len(kept) + 1) / 2; size > 0; size /= 2 {
 		for i := 0; i < len(kept) && left > 0; left-- {
 			rest := slices.Delete(slices.Clone(kept), i, min(i+size, len(kept)))
