@@ -2,10 +2,13 @@
 budget: 30m
 tests:
   # Correct protocols must raise no alarm.
+  - matrix:
+      system: all
+
   - system: raft
     matrix:
       set:
-        reconfig: [single, joint, primary-backup, dynamic-quorum]
+        reconfig: [joint, primary-backup, dynamic-quorum]
 
   - system: raft
     strategy: random

@@ -21,7 +21,7 @@ func reportCommand(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "report DIR...", Short: "Write the reports of runs and campaigns again, or merge shards", Args: arguments(1, -1),
 		Long: "Judge stored runs afresh and write their results and reports again.\n" +
-			"Several shards of one campaign are merged into a new directory. The exit code is that of the worst verdict.",
+			"The shards of one campaign are merged into a new directory. The exit code is that of the worst verdict.",
 	}
 	outFlag(cmd, &out)
 	c.jsonFlag(cmd)
@@ -38,7 +38,7 @@ func reportCommand(c *console) *cobra.Command {
 				return badInput(err)
 			}
 		}
-		if len(dirs) > 1 && !slices.Contains(states, nil) && slices.ContainsFunc(states, isShard) {
+		if !slices.Contains(states, nil) && slices.ContainsFunc(states, isShard) {
 			return c.merge(out, states)
 		}
 		if len(dirs) > 1 && c.json {
