@@ -24,6 +24,9 @@ type tally struct {
 
 func (t *tally) event(e *history.Event) {
 	t.end = max(t.end, e.Time)
+	if e.Tree == history.MasterTree {
+		return
+	}
 	switch e.Op {
 	case history.Elect:
 		t.elections++
@@ -39,20 +42,25 @@ func (t *tally) event(e *history.Event) {
 		if t.voters == nil && e.Config != nil {
 			t.voters, t.proposed = e.Config.Voters, map[history.Round]*history.Config{}
 		}
-	case history.Add:
+	case history.Add, history.Appoint:
 		if e.Config != nil && t.proposed != nil {
 			t.proposed[e.Round] = e.Config
 		}
 	case history.Apply:
-		if e.Value != history.ConfigValue {
-			return
+		if e.Value == history.ConfigValue {
+			t.adopt(e.Round)
 		}
-		if c := t.proposed[e.Round]; c != nil && !slices.Equal(c.Voters, t.voters) {
-			t.voters = c.Voters
-			t.changes++
-		}
-		delete(t.proposed, e.Round)
+	case history.Activate:
+		t.adopt(e.Round.Prefix(1))
 	}
+}
+
+func (t *tally) adopt(round history.Round) {
+	if c := t.proposed[round]; c != nil && !slices.Equal(c.Voters, t.voters) {
+		t.voters = c.Voters
+		t.changes++
+	}
+	delete(t.proposed, round)
 }
 
 func (t *tally) op(op *history.Op) {

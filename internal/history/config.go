@@ -31,4 +31,8 @@ type Config struct {
 	Quorum   int    `json:"quorum,omitempty"`
 	Promises int    `json:"promises,omitempty"`
 	Fast     int    `json:"fast,omitempty"`
+	// Masters, if there are any, give each epoch its membership by an Appoint, and may
+	// call in the Spares.
+	Masters []Node `json:"masters,omitempty"`
+	Spares  []Node `json:"spares,omitempty"`
 }

@@ -73,6 +73,12 @@ func (c *Config) appendJSON(b []byte) []byte {
 	if c.Fast != 0 {
 		b = strconv.AppendInt(append(b, `,"fast":`...), int64(c.Fast), 10)
 	}
+	if len(c.Masters) > 0 {
+		b = appendNodes(append(b, `,"masters":`...), c.Masters)
+	}
+	if len(c.Spares) > 0 {
+		b = appendNodes(append(b, `,"spares":`...), c.Spares)
+	}
 	return append(b, '}')
 }
 

@@ -41,7 +41,8 @@ type Trigger struct {
 	// Fresh takes only an event of a later epoch than all of its kind before, such as
 	// the first commit of a new leader.
 	Fresh bool `json:"fresh,omitempty"`
-	// Config takes only a change of membership.
+	// Config takes only a change of membership. A master's appoint is then an add, and
+	// its activate an apply.
 	Config bool `json:"config,omitempty"`
 	// Skip is the number of such events to let pass.
 	Skip int `json:"skip,omitempty"`

@@ -113,8 +113,12 @@ func (n *Nemesis) Nodes() node.Set { return n.made }
 
 // Event takes a trace event.
 func (n *Nemesis) Event(e *history.Event) {
+	if e.Tree == history.MasterTree {
+		// Its leaders and epochs are not those that serve the clients.
+		return
+	}
 	if n.view.take(e) {
-		if e.Op == history.Add {
+		if e.Op == history.Add || n.view.mastered() && !n.view.repairable(n.made&^n.sacrificed) {
 			// The quorum that was left standing may be none of the new membership.
 			n.sacrificed = 0
 		}

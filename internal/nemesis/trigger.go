@@ -56,7 +56,7 @@ func (w *tripwire) take(e *history.Event) bool {
 	highest := &w.highest[slot(e.Op)]
 	*highest = max(*highest, epoch)
 	on := w.on
-	if on == nil || on.Op != e.Op || on.Fresh && epoch <= w.stale || on.Config && e.Config == nil && e.Value != history.ConfigValue {
+	if on == nil || on.Fresh && epoch <= w.stale || on.Config && on.Op != changeOp(e) || !on.Config && on.Op != e.Op {
 		return false
 	}
 	if w.skip--; w.skip >= 0 {

@@ -25,6 +25,8 @@ type view struct {
 	// applied is the highest round that any node has applied. No proposal below it
 	// can still be committed.
 	applied history.Round
+	// activated is the highest epoch that a master has activated.
+	activated history.Round
 }
 
 type proposal struct {
@@ -61,6 +63,10 @@ func (v *view) take(e *history.Event) bool {
 			}
 			return true
 		}
+	case history.Appoint:
+		return v.appoint(e)
+	case history.Activate:
+		return v.activate(e)
 	case history.Configure:
 		if v.current.config == nil {
 			v.current.config = e.Config
@@ -115,7 +121,7 @@ func (v *view) members() node.Set {
 	case len(c.Next) > 0:
 		return node.ParseSet(c.Next)
 	default:
-		return node.ParseSet(c.Voters)
+		return node.ParseSet(c.Voters) | node.ParseSet(c.Spares)
 	}
 }
 
@@ -139,7 +145,7 @@ func (v *view) needed() node.Set {
 }
 
 func named(c *history.Config) node.Set {
-	return node.ParseSet(c.Voters) | node.ParseSet(c.Next) | node.ParseSet(c.Learners)
+	return node.ParseSet(c.Voters) | node.ParseSet(c.Next) | node.ParseSet(c.Learners) | node.ParseSet(c.Masters)
 }
 
 // leastQuorum returns a set of nodes that must be able to serve alone, and of which
@@ -147,7 +153,9 @@ func named(c *history.Config) node.Set {
 // change of membership, a correct system may need more than a quorum.
 func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool, liars node.Set) node.Set {
 	s := v.first
-	if c := v.current.config; c != nil {
+	if c := v.current.config; v.mastered() {
+		s, enough = named(c), v.repairable
+	} else if c != nil {
 		if v.changing() || len(c.Next) > 0 {
 			return 0
 		}

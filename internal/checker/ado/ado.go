@@ -52,6 +52,8 @@ type Checker struct {
 	// These hold what a later line may still put right.
 	unmatched []ledger.Line
 	suspects  []suspect
+	// early holds, by epoch, the commits of nodes that may turn out to be its tail.
+	early map[ledger.ID][]ledger.Line
 
 	// r1 is checkR1, bound once.
 	r1 ledger.Task
@@ -83,7 +85,7 @@ type round struct {
 
 // New returns a Checker that has seen nothing.
 func New(opts Options) *Checker {
-	c := &Checker{}
+	c := &Checker{early: map[ledger.ID][]ledger.Line{}}
 	if other, ok := opts.Beside.(keeper); ok && other.Ledger().Model() == ledger.SMR {
 		c.l, c.shared = other.Ledger().Audit(), true
 	} else {
@@ -107,6 +109,8 @@ func (c *Checker) catchUp() {
 		switch line, r := c.judged, c.l.Record(c.judged); r.Kind {
 		case ledger.Configure:
 			c.checkReflexive(line)
+		case ledger.Appoint:
+			c.appoint(line, r)
 		case ledger.Promise:
 			c.promise(line, r)
 		case ledger.Elect:

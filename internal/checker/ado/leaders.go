@@ -100,6 +100,14 @@ func (c *Checker) push(line ledger.Line, r *ledger.Record) {
 	if !news && (s.now != l.Node(r.Round).Epoch || s.now != l.Record(s.pull).Round || !l.Below(s.pushed, r.Round)) {
 		return
 	}
+	if id := l.Node(r.Round).Epoch; l.Record(s.pull).Round != id && !l.Below(id, s.now) {
+		if c.pushAtTail(line) {
+			return
+		}
+		if l.Appointment(id) == 0 {
+			c.early[id] = append(c.early[id], line)
+		}
+	}
 	if !c.leads(s, line, r, CommitOutOfEpoch, whoMayCommit) {
 		return
 	}

@@ -110,7 +110,8 @@ func (b *builder) add(kind Kind, line ledger.Line, base ledger.ID, parent int) i
 	r := l.Record(line)
 	cache := Cache{
 		Kind: kind, Round: l.Node(r.Round).Round, Parent: parent - 1, Orphan: parent == 0 && !l.Node(base).Round.IsRoot(),
-		Caller: l.Who(line), Voters: l.Voters(line), Config: l.Config(l.ConfigAt(base)), Time: r.Time,
+		Caller: l.Who(line), Voters: l.Voters(line), Time: r.Time,
+		Config: l.Config(cmp.Or(l.Appointment(l.Node(r.Round).Epoch), l.ConfigAt(base))),
 	}
 	switch kind {
 	case MCache:

@@ -15,7 +15,7 @@ const (
 	PromiseNotGiven checker.Rule = "promise-not-given"
 )
 
-// claim has the Voters of an add, commit or elect counted.
+// claim has the Voters of an add, commit, elect or activate counted.
 func (l *Ledger) claim(line Line, r *Record) {
 	if r.detail == 0 {
 		return
@@ -33,7 +33,7 @@ func (l *Ledger) claim(line Line, r *Record) {
 	}
 	l.claims[r.Kind]++
 	under := r.Round
-	if r.Kind != Commit {
+	if r.purpose() == quorum.Elect {
 		under = cmp.Or(r.Parent, root)
 	}
 	l.WithConfig(under, l.judgeQuorum, line)
@@ -44,7 +44,7 @@ type claim struct{ line, config Line }
 
 func (r *Record) purpose() quorum.Purpose {
 	switch {
-	case r.Kind != Commit:
+	case r.Kind != Commit && r.Kind != Activate:
 		return quorum.Elect
 	case r.Fast:
 		return quorum.FastCommit
@@ -56,6 +56,8 @@ func (l *Ledger) checkQuorum(line, config Line) {
 	r := l.Record(line)
 	d := l.details.At(r.detail)
 	switch purpose := r.purpose(); {
+	case l.mastered && len(l.Config(config).Masters) > 0:
+		l.checkAppointed(claim{line, config})
 	case d.quorumOf[purpose] == config:
 	case quorum.Serves(l.Config(config), purpose, d.voters):
 		d.quorumOf[purpose] = config

@@ -12,6 +12,7 @@ const ConfigsDiffer checker.Rule = "configs-differ"
 
 func (l *Ledger) configure(line Line, r *Record) {
 	tree := l.TreeOf(r.Round)
+	l.mastered = l.mastered || len(l.Config(line).Masters) > 0
 	if first := l.configs.At(r.Actor, tree.Root); *first == 0 {
 		*first = line
 	}

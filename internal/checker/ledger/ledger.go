@@ -89,6 +89,7 @@ type Ledger struct {
 	// judgeQuorum is checkQuorum, bound once.
 	judgeQuorum Task
 	restated    []restatement
+	appointments
 
 	// common notes the breaks of this package's rules, which every Audit reports.
 	common Audit
@@ -162,6 +163,10 @@ func (l *Ledger) Take(e *history.Event) (Line, *Record) {
 		l.claim(line, r)
 	case Configure:
 		l.configure(line, r)
+	case Appoint:
+		l.appoint(line, r)
+	case Activate:
+		l.claim(line, r)
 	case Apply, Restore:
 		l.move(line, r)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/quorum"
 )
 
 // ApplyOffTrunk is the rule that only the trunk is applied or restored, and
@@ -13,7 +14,7 @@ const ApplyOffTrunk checker.Rule = "apply-off-trunk"
 
 // need is a step that must come before some line.
 type need struct {
-	// kind is Add, Commit (of id or a descendant), Vote or Promise.
+	// kind is Add, Commit (of id or a descendant), Vote, Promise, Appoint or Activate.
 	kind Kind
 	id   ID
 	// voter gives the vote or the promise, and candidate is whom it must back.
@@ -31,6 +32,8 @@ type steps struct {
 	promises PerActor[promised]
 	// rivals holds the promises to a second candidate in one epoch.
 	rivals map[promiseKey]Line
+	// mandates holds the masters' steps, under the needs that they meet.
+	mandates map[need]Line
 }
 
 type roundSteps struct{ added, settled Line }
@@ -45,7 +48,7 @@ type promiseKey struct {
 }
 
 func (l *Ledger) newSteps() *steps {
-	return &steps{l: l, rounds: make([]roundSteps, l.Last()+1), rivals: map[promiseKey]Line{}}
+	return &steps{l: l, rounds: make([]roundSteps, l.Last()+1), rivals: map[promiseKey]Line{}, mandates: map[need]Line{}}
 }
 
 // take notes a line's step, and calls wake for the rounds that it advances.
@@ -66,6 +69,13 @@ func (s *steps) take(line Line, r *Record, wake func(ID)) {
 		if highest := s.votes.At(r.Actor, l.Node(r.Round).Epoch); l.Below(l.Record(*highest).Round, r.Round) {
 			*highest = line
 		}
+	case Appoint:
+		s.mandate(line, need{kind: Appoint, id: r.Round, candidate: anyone})
+		s.mandate(line, need{kind: Appoint, id: r.Round, candidate: r.For})
+		wake(r.Round)
+	case Activate:
+		s.mandate(line, need{kind: Activate, id: l.Node(r.Round).Epoch})
+		wake(l.Node(r.Round).Epoch)
 	case Promise:
 		switch p := s.promises.At(r.Actor, r.Round); {
 		case r.For == 0:
@@ -79,6 +89,8 @@ func (s *steps) take(line Line, r *Record, wake func(ID)) {
 	}
 }
 
+func (s *steps) mandate(line Line, n need) { s.mandates[n] = cmp.Or(s.mandates[n], line) }
+
 // source returns a line that meets n, or 0.
 func (s *steps) source(n need) Line {
 	l := s.l
@@ -87,6 +99,8 @@ func (s *steps) source(n need) Line {
 		return s.rounds[n.id].added
 	case Commit:
 		return s.rounds[n.id].settled
+	case Appoint, Activate:
+		return s.mandates[n]
 	case Vote:
 		// A higher round of the epoch descends from a committed one, or is a Fork.
 		if highest := s.votes.Find(n.voter, l.Node(n.id).Epoch); highest != nil && !l.Below(l.Record(*highest).Round, n.id) {
@@ -117,6 +131,9 @@ func (s *steps) promise(n need, epoch ID) Line {
 func (s *steps) needs(list []need, line Line, r *Record) []need {
 	l := s.l
 	n := l.Node(r.Round)
+	if l.mastered {
+		list = l.needMaster(list, r)
+	}
 	switch r.Kind {
 	case Add:
 		if s.rounds[r.Round].added == 0 && l.Below(r.Parent, r.Round) {
@@ -126,7 +143,7 @@ func (s *steps) needs(list []need, line Line, r *Record) []need {
 	case Elect:
 		list = l.needAdd(list, r.Parent)
 		return l.needVoters(list, line, need{kind: Promise, id: r.Round, candidate: r.Actor})
-	case Commit:
+	case Commit, Activate:
 		return l.needVoters(l.needAdd(list, r.Round), line, need{kind: Vote, id: r.Round})
 	case Apply, Restore:
 		if l.opts.Model == SMR && !n.Round.IsRoot() {
@@ -170,6 +187,14 @@ func (l *Ledger) explain(line Line, n need) (rule checker.Rule, step string) {
 			to = " to " + string(l.ActorName(n.candidate))
 		}
 		return PromiseNotGiven, fmt.Sprintf("%s's promise%s for %s", l.ActorName(n.voter), to, l.EpochName(n.id))
+	case Appoint:
+		whom := "a leader"
+		if n.candidate != anyone {
+			whom = string(l.ActorName(n.candidate))
+		}
+		return NotAppointed, fmt.Sprintf("the master's appointment of %s for %s", whom, l.EpochName(n.id))
+	case Activate:
+		return NotActivated, "the master's activation of " + l.EpochName(n.id)
 	case Commit:
 		if l.opts.Model == SingleDecree {
 			return ApplyOffTrunk, "a commit in that tree"
@@ -177,7 +202,7 @@ func (l *Ledger) explain(line Line, n need) (rule checker.Rule, step string) {
 		return ApplyOffTrunk, fmt.Sprintf("a commit of %s or of a round built on it", l.Name(n.id))
 	}
 	rule = UnknownParent
-	if l.Record(line).Kind == Commit {
+	if l.Record(line).purpose() != quorum.Elect {
 		rule = CommitWithoutAdd
 	}
 	return rule, "the proposal (add) of " + l.Name(n.id)
@@ -204,6 +229,10 @@ func (l *Ledger) Did(line Line) string {
 		return who + " voted for " + what
 	case Commit:
 		return who + " committed " + what
+	case Appoint:
+		return fmt.Sprintf("%s appointed %s for %s", who, l.ActorName(r.For), l.EpochName(r.Round))
+	case Activate:
+		return who + " activated " + l.EpochName(l.Node(r.Round).Epoch)
 	case Restore:
 		return who + " restored its state to " + what
 	case Apply:

@@ -16,10 +16,12 @@ type Kind uint8
 // The kinds, in the order in which they happen to one round.
 const (
 	Configure Kind = iota
+	Appoint
 	Promise
 	Elect
 	Add
 	Vote
+	Activate
 	Commit
 	Restore
 	Apply
@@ -28,8 +30,8 @@ const (
 
 func (k Kind) op() history.EventOp {
 	return [kinds]history.EventOp{
-		history.Configure, history.Promise, history.Elect, history.Add,
-		history.Vote, history.Commit, history.Restore, history.Apply,
+		history.Configure, history.Appoint, history.Promise, history.Elect, history.Add,
+		history.Vote, history.Activate, history.Commit, history.Restore, history.Apply,
 	}[k]
 }
 
@@ -52,6 +54,10 @@ func kindOf(op history.EventOp) Kind {
 		return Restore
 	case history.Apply:
 		return Apply
+	case history.Appoint:
+		return Appoint
+	case history.Activate:
+		return Activate
 	}
 	return kinds
 }
@@ -127,7 +133,9 @@ func (l *Ledger) validate(e *history.Event, kind Kind) error {
 		return errors.New("it has no round")
 	case (kind == Add || kind == Elect) && e.Parent.IsZero() && l.opts.Model == SMR:
 		return errors.New("it has no parent, which only a single-decree tree may leave out")
-	case kind == Configure && e.Config == nil:
+	case kind == Appoint && (e.For == "" || e.Parent.IsZero()):
+		return errors.New("it must name the leader (for) and the last activated epoch (parent)")
+	case (kind == Configure || kind == Appoint) && e.Config == nil:
 		return errors.New("it has no config")
 	case e.Config != nil:
 		return quorum.Validate(e.Config)

@@ -63,6 +63,7 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	last()
 	a.inheritConfigs()
 	a.checkMoves()
+	a.checkSuccession()
 	a.checkHearsay()
 	a.checkRestated()
 	a.checkOrder()

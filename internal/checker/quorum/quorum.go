@@ -17,7 +17,7 @@ import (
 // Validate says why c defines no quorums, or returns nil.
 func Validate(c *history.Config) error {
 	switch c.Scheme {
-	case history.Single, history.Joint:
+	case history.Single, history.Joint, history.Chain:
 	case history.PrimaryBackup:
 		if c.Primary == "" {
 			return fmt.Errorf("the scheme %s needs a primary", c.Scheme)
@@ -32,8 +32,8 @@ func Validate(c *history.Config) error {
 			return fmt.Errorf("the scheme %s needs a quorum and promises of 1 or more, and a fast quorum that is not negative", c.Scheme)
 		}
 	default:
-		return fmt.Errorf("%q is not a scheme: use %s, %s, %s, %s or %s",
-			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum, history.Flexible)
+		return fmt.Errorf("%q is not a scheme: use %s, %s, %s, %s, %s or %s",
+			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum, history.Flexible, history.Chain)
 	}
 	if len(c.Voters) == 0 {
 		return fmt.Errorf("the scheme %s needs voters", c.Scheme)
@@ -54,11 +54,14 @@ func Is(c *history.Config, voters []history.Node) bool {
 	case history.DynamicQuorum, history.Flexible:
 		_, present := count(c.Voters, voters)
 		return c.Quorum > 0 && present >= c.Quorum
+	case history.Chain:
+		size, present := count(c.Voters, voters)
+		return present == size
 	}
 	return false
 }
 
-// Purpose is what a quorum is for. Only the scheme flexible tells them apart.
+// Purpose is what a quorum is for. Only the schemes flexible and chain tell them apart.
 type Purpose uint8
 
 // The purposes.
@@ -71,6 +74,10 @@ const (
 // Serves is Is for any purpose. A membership without a fast quorum has one size
 // for all commits.
 func Serves(c *history.Config, p Purpose, voters []history.Node) bool {
+	if c.Scheme == history.Chain && p == Elect {
+		_, present := count(c.Voters, voters)
+		return present > 0
+	}
 	if c.Scheme != history.Flexible {
 		return Is(c, voters)
 	}
@@ -79,9 +86,9 @@ func Serves(c *history.Config, p Purpose, voters []history.Node) bool {
 }
 
 // MayFollow is R1+: it reports whether one step may lead from old to next.
-// Learners may change freely, and the scheme may not change at all.
+// Learners may change freely, and the scheme and the masters not at all.
 func MayFollow(old, next *history.Config) bool {
-	if old.Scheme != next.Scheme {
+	if old.Scheme != next.Scheme || !SameSet(old.Masters, next.Masters) {
 		return false
 	}
 	larger, smaller, nested := nest(old.Voters, next.Voters)
@@ -102,6 +109,8 @@ func MayFollow(old, next *history.Config) bool {
 		return nested && larger < old.Quorum+next.Quorum
 	case history.Flexible:
 		return nested && larger < min(old.Quorum+next.Promises, old.Promises+next.Quorum)
+	case history.Chain:
+		return nested && larger == smaller
 	}
 	return false
 }
@@ -112,7 +121,8 @@ func Same(a, b *history.Config) bool {
 		return a == b
 	}
 	return a.Scheme == b.Scheme && a.Primary == b.Primary && a.Quorum == b.Quorum && a.Promises == b.Promises && a.Fast == b.Fast &&
-		SameSet(a.Voters, b.Voters) && SameSet(a.Next, b.Next) && SameSet(a.Learners, b.Learners)
+		SameSet(a.Voters, b.Voters) && SameSet(a.Next, b.Next) && SameSet(a.Learners, b.Learners) &&
+		SameSet(a.Masters, b.Masters) && SameSet(a.Spares, b.Spares) && (a.Scheme != history.Chain || slices.Equal(a.Voters, b.Voters))
 }
 
 // Describe says in a phrase what a quorum of c is.
@@ -126,6 +136,8 @@ func Describe(c *history.Config) string {
 		return fmt.Sprintf("any %d of %s (%d to elect, %d in a fast round)", c.Quorum, Set(c.Voters), c.Promises, c.Fast)
 	case c.Scheme == history.Flexible:
 		return fmt.Sprintf("any %d of %s (%d to elect)", c.Quorum, Set(c.Voters), c.Promises)
+	case c.Scheme == history.Chain:
+		return fmt.Sprintf("all of %s (any one to elect)", Set(c.Voters))
 	case c.Scheme == history.Joint && len(c.Next) > 0:
 		return fmt.Sprintf("a majority of both %s and %s", Set(c.Voters), Set(c.Next))
 	}

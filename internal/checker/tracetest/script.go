@@ -21,7 +21,7 @@ import (
 //	a add 2.7 value=x parent=1.6 tree=k | a commit 2.7 voters=a,b
 //
 // The round "-" is left out, and "#" starts a comment. The other fields are
-// for, next, learners, scheme, primary, quorum, promises, fast-quorum and the
+// for, next, learners, scheme, primary, quorum, promises, fast-quorum, masters and the
 // bare word fast. Event i has the time i+1.
 func Parse(t testing.TB, script string) []history.Event {
 	t.Helper()
@@ -63,6 +63,8 @@ func setField(t testing.TB, e *history.Event, field string) {
 		e.Config.Next = Nodes(text)
 	case "learners":
 		e.Config.Learners = Nodes(text)
+	case "masters":
+		e.Config.Masters = Nodes(text)
 	case "scheme":
 		e.Config.Scheme = history.Scheme(text)
 	case "primary":

@@ -64,6 +64,12 @@ func Config(c *history.Config) string {
 	if len(c.Learners) > 0 {
 		s += "; learners " + Nodes(c.Learners)
 	}
+	if len(c.Spares) > 0 {
+		s += "; spares " + Nodes(c.Spares)
+	}
+	if len(c.Masters) > 0 {
+		s += "; masters " + Nodes(c.Masters)
+	}
 	if c.Primary != "" {
 		s += "; primary " + Node(c.Primary)
 	}

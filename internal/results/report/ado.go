@@ -48,7 +48,7 @@ func evidenceFor(c *ado.Cache, events []*history.Event) []*history.Event {
 	for _, e := range events {
 		var concerns bool
 		switch e.Op {
-		case history.Promise, history.Elect:
+		case history.Appoint, history.Promise, history.Elect:
 			concerns = c.Kind == ado.ECache
 		case history.Commit:
 			concerns = c.Kind == ado.CCache
