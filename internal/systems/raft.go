@@ -18,11 +18,16 @@ func raftFamily() []System {
 		Variants:  [][]string{{"reconfig=joint"}, {"reconfig=primary-backup"}, {"reconfig=dynamic-quorum"}},
 		Workloads: []workloads.Name{workloads.Register},
 		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
-		Inside: []Check{
-			{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
-				return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true})
-			}},
-			{checker.ADO, func(_ node.Spec, before checker.Stream) checker.Stream { return ado.New(ado.Options{Beside: before}) }},
-		},
+		Inside:    branchChecks(),
 	}}
+}
+
+// branchChecks are for trees that each decide a sequence, under elected leaders.
+func branchChecks() []Check {
+	return []Check{
+		{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
+			return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true})
+		}},
+		{checker.ADO, func(_ node.Spec, before checker.Stream) checker.Stream { return ado.New(ado.Options{Beside: before}) }},
+	}
 }

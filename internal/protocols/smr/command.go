@@ -70,6 +70,13 @@ func (c Command) ReadOnly() bool {
 	return verb == Read
 }
 
+// Key returns the key that the command is about, which is empty if it is malformed.
+func (c Command) Key() string {
+	_, _, args := c.parse()
+	key, _ := cutWord(args)
+	return key
+}
+
 func (c Command) parse() (id CommandID, verb Verb, args string) {
 	client, rest := number(string(c), 'c')
 	seq, rest := number(rest, '.')

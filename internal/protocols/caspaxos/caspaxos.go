@@ -1,0 +1,125 @@
+// Package caspaxos is a key-value store with a CASPaxos register for each key. It
+// has no log and no leader: any node takes a command, and proposes the change
+// function that executes it. Keys never wait for each other.
+//
+// A change may take effect although its proposer saw only a conflict, and is then
+// proposed again. So a register holds, beside the key's value, each client's last
+// command on that key with its result, and the function skips what it finds there.
+// Package register holds the algorithm and its rules.
+package caspaxos
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/caspaxos/register"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
+	"github.com/adochaos/adochaos/internal/protocols/wal"
+	"github.com/adochaos/adochaos/internal/protocols/wire"
+)
+
+// store is one node.
+type store struct {
+	env  node.Env
+	bank *register.Bank
+	wal  *wal.Log
+	// records is the length of the write-ahead log.
+	records int
+	calls   map[register.Key][]call
+}
+
+// call is a client that waits.
+type call struct {
+	client  node.Client
+	request *smr.Request
+	// reply is set if the change under way includes the command.
+	reply *smr.Reply
+}
+
+func boot(env node.Env, opts register.Options) *store {
+	s := &store{env: env, calls: map[register.Key][]call{}}
+	env.Report(history.Event{Op: history.Configure, Round: history.Root(), Config: opts.Quorums.Describe()})
+	opts.Env, opts.Owner, opts.Journal = env, s, s
+	s.bank = register.New(opts)
+	s.wal = wal.Open(env, s.replay)
+	env.Log(fmt.Sprintf("started with %d registers", s.bank.Len()))
+	return s
+}
+
+// Receive implements node.Node.
+func (s *store) Receive(from node.ID, m wire.Message) { s.bank.Receive(from, m) }
+
+// Timeout implements node.Node.
+func (s *store) Timeout(node.Timer) { s.bank.Tick() }
+
+// Request implements node.Node.
+func (s *store) Request(from node.Client, m wire.Message) {
+	request, ok := m.(*smr.Request)
+	if !ok {
+		return
+	}
+	k := register.Key(request.Command.Key())
+	if request.Command.ID().Client != from || k == "" {
+		s.env.Reply(from, &smr.Reply{Attempt: request.Attempt, Result: smr.Invalid})
+		return
+	}
+	if i := slices.IndexFunc(s.calls[k], func(c call) bool { return c.client == from }); i >= 0 {
+		s.calls[k] = slices.Delete(s.calls[k], i, i+1)
+	}
+	s.calls[k] = append(s.calls[k], call{client: from, request: request})
+	s.bank.Propose(k)
+}
+
+// Change implements register.Owner. It executes all the commands that wait for k.
+func (s *store) Change(k register.Key, current register.Value) register.Change {
+	machine, err := smr.Restore(smr.Snapshot(current))
+	if err != nil {
+		s.env.Halt(fmt.Errorf("the register %s is damaged: %w", k, err))
+	}
+	change := register.Change{Next: current, ReadOnly: true}
+	for i := range s.calls[k] {
+		c := &s.calls[k][i]
+		command, fresh := c.request.Command, true
+		c.reply = &smr.Reply{Attempt: c.request.Attempt}
+		if command.ReadOnly() {
+			c.reply.Result = machine.Execute(command)
+		} else {
+			c.reply.Result, fresh = machine.Apply(command)
+			change.ReadOnly = false
+		}
+		if !fresh {
+			c.reply.Status = smr.Abandoned
+		}
+		if i > 0 {
+			change.Name += history.BatchSeparator
+		}
+		change.Name += string(command)
+	}
+	if !change.ReadOnly {
+		change.Next = register.Value(machine.Snapshot())
+	}
+	return change
+}
+
+// Chosen implements register.Owner.
+func (s *store) Chosen(k register.Key) {
+	s.calls[k] = slices.DeleteFunc(s.calls[k], func(c call) bool {
+		if c.reply != nil {
+			s.env.Reply(c.client, c.reply)
+		}
+		return c.reply != nil
+	})
+	if len(s.calls[k]) > 0 {
+		s.bank.Propose(k)
+	}
+}
+
+// Failed implements register.Owner.
+func (s *store) Failed(k register.Key) {
+	for _, c := range s.calls[k] {
+		s.env.Reply(c.client, &smr.Reply{Attempt: c.request.Attempt, Status: smr.Abandoned})
+	}
+	delete(s.calls, k)
+}

@@ -1,0 +1,14 @@
+package chain
+
+import (
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/vertical/replica"
+	"github.com/adochaos/adochaos/internal/settings"
+)
+
+// Options lists the settings of chain replication.
+func Options() []settings.Option { return replica.Options() }
+
+// New returns chain replication as spec describes it. Its settings and bug must be
+// among Options and Bugs.
+func New(spec node.Spec) (node.Protocol, error) { return replica.New(spec, row{}, rulesWith(spec.Bug)) }
