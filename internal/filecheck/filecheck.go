@@ -104,7 +104,8 @@ func checkHistory(ctx context.Context, r io.Reader, out *Outcome, o Options) (*O
 		result.Faults = faultsAt(log.Nemesis(), &result.Ops[len(result.Ops)-1])
 	}
 	out.Model, out.Inferred, out.Independent, out.Warnings = lin.Model, o.Model == "", lin.Independent, warnings
-	out.Ops = results.OpCounts{OK: log.Count(history.OK), Fail: log.Count(history.Fail), Info: log.Count(history.Info)}
+	out.Ops = results.OpCounts{OK: log.Count(history.OK), Fail: log.Count(history.Fail)}
+	out.Ops.Info = log.Count(history.Invoke) - out.Ops.OK - out.Ops.Fail
 	if out.conclude(checker.Linearizable, result); o.Report == "" {
 		return out, nil
 	}

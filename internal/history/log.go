@@ -72,7 +72,8 @@ func (l *Log) Append(op *Op) {
 	if op.Node != "" || op.Error != "" || op.Command != "" {
 		flags |= hasRemarks
 	}
-	b := append(l.buf[:0], flags)
+	b := l.buf[:0]
+	b = append(b, flags)
 	for _, n := range [...]int64{int64(op.Index - l.Len()), int64(op.Line - l.Len()), int64(op.Time), int64(op.Process)} {
 		b = binary.AppendVarint(b, n)
 	}

@@ -76,7 +76,7 @@ func (o *opReader) columnLine(columns []byte, l layout, whole bool) error {
 	}
 	if v := o.builder.op.Value; !whole && o.builder.op.Error == "" {
 		// Only a bracket or a quote shows that a value is all there.
-		if v.kind == keywordKind && bytes.HasPrefix([]byte("nil"), []byte(v.text)) {
+		if v.kind == keywordKind && (v.text == "n" || v.text == "ni") {
 			o.warnCutOff()
 			return nil
 		}

@@ -131,7 +131,8 @@ func TestAHistoryCutAnywhereIsItsBeginning(t *testing.T) {
 	for notation, text := range notations() {
 		for end := range len(text) {
 			ops, _, err := readAll(strings.NewReader(text[:end]))
-			if got := gist(ops); len(ops) > 0 && err != nil || !strings.HasPrefix(threeOps+";", got+";") && got != "" {
+			beginning := strings.Join(strings.Split(threeOps, "; ")[:len(ops)], "; ")
+			if got := gist(ops); len(ops) > 0 && err != nil || got != beginning {
 				t.Errorf("%s: read %q and %v from %q", notation, got, err, text[:end])
 			}
 		}
