@@ -87,6 +87,9 @@ func Config(c *history.Config) string {
 
 // Event says what a node reported, without the node's name or the time.
 func Event(e *history.Event) string {
+	if e.Op == history.Reject && e.For != "" {
+		return "reject " + Quote(e.Value) + " from " + Node(e.For)
+	}
 	s := Clip(string(e.Op), nameLimit)
 	if !e.Round.IsZero() {
 		s += " " + e.Round.String()

@@ -27,6 +27,7 @@ func TestInBrowser(t *testing.T) {
 		{"valid run", browseValidRun},
 		{"qtree violation", browseFork},
 		{"stale read", browseStaleRead},
+		{"Byzantine nodes", browseLiars},
 		{"scant runs", browseScantRuns},
 		{"campaign", browseCampaign},
 		{"markup in every field", browseMarkup},

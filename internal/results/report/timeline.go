@@ -24,6 +24,9 @@ type timeline struct {
 	// Nodes and Nemeses name the lanes.
 	Nodes   []string `json:"nodes,omitempty"`
 	Nemeses []string `json:"nemeses,omitempty"`
+	// Byzantine holds those of Nodes that could lie, and Acts lie in rows under their lanes.
+	Byzantine []string `json:"byzantine,omitempty"`
+	Acts      []span   `json:"acts,omitempty"`
 	// Faults lie in the lanes of Nemeses; Roles and Marks in those of Nodes.
 	Faults  []span  `json:"faults,omitempty"`
 	Roles   []span  `json:"roles,omitempty"`
@@ -69,6 +72,11 @@ func newTimeline(run *results.Run, calls []phrase.Call, violations []mark, near 
 	}
 	faults, marks := incidents(run.Incidents, end)
 	t.Faults = trim(faults)
+	liars := byzantine(run, nodes)
+	for _, node := range liars {
+		t.Byzantine = append(t.Byzantine, phrase.Node(node))
+	}
+	t.Acts = trim(acts(run.Events, liars))
 	t.Roles = slices.Concat(trim(memberships(run.Events, nodes, end)), trim(reigns(run, end)))
 	t.Marks = keepNearest(marks, maxMarks, func(m mark) instant { return near.distance(m.Time, m.Time) })
 	t.Dropped += len(marks) - len(t.Marks)
@@ -91,6 +99,9 @@ func nodesOf(run *results.Run) []history.Node {
 				nodes = append(nodes, node)
 			}
 		}
+	}
+	if run.Summary != nil {
+		see(run.Summary.Byzantine...)
 	}
 	for i := range run.Incidents {
 		see(run.Incidents[i].Nodes...)
@@ -130,7 +141,9 @@ func incidents(all []history.Incident, end instant) (faults []span, marks []mark
 			}
 		case history.Healed:
 			for _, started := range open {
-				faults[started].To = at
+				if faults[started].Lane != lyingNemesis {
+					faults[started].To = at
+				}
 			}
 			marks = append(marks, mark{Time: at, Kind: "healed", Text: text})
 		case history.Crashed, history.Halted:

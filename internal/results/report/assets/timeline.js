@@ -20,7 +20,7 @@ function newPlot(width, view, left) {
     time: x => view.from + (clamp(x, left, right) - left) / scale,
     shows: (from, to = from) => to >= view.from && from <= view.to,
     add: (...elements) => plot.layer.append(...elements),
-    name: (text, y) => plot.add(svg("text", { x: left - 6, y: y + 4, "text-anchor": "end" }, text)),
+    name: (text, y, kind = "") => plot.add(svg("text", { class: kind, x: left - 6, y: y + 4, "text-anchor": "end" }, text)),
     rule: y => plot.add(svg("path", { class: "gridline", d: `M${left} ${y}H${right}` })),
   };
   return plot;
@@ -36,9 +36,9 @@ function drawSpan(plot, span, y, height, kind = span.kind) {
   }
 }
 
-function drawLane(plot, name, height) {
+function drawLane(plot, name, height, kind) {
   plot.add(svg("rect", { class: "lane", x: plot.left, y: plot.y, width: plot.right - plot.left, height }));
-  plot.name(clip(name, Math.floor(plot.left / 6.5)), plot.y + height / 2);
+  plot.name(clip(name, Math.floor(plot.left / 6.5)), plot.y + height / 2, kind);
   plot.y += height + 2;
   return plot.y - height - 2;
 }
@@ -61,14 +61,26 @@ function drawFaults(plot, timeline) {
 
 function drawNodes(plot, timeline) {
   for (const node of timeline.nodes ?? []) {
-    const y = drawLane(plot, node, 19);
+    const liar = timeline.byzantine?.includes(node);
+    const y = liar ? drawLane(plot, node + " Byzantine", 19, "liar") : drawLane(plot, node, 19);
     for (const role of timeline.roles ?? []) if (role.lane === node) drawSpan(plot, role, y + 1, 13);
     for (const fault of timeline.faults ?? []) if (fault.nodes?.includes(node)) drawSpan(plot, fault, y + 15, 4, "touched");
     for (const mark of timeline.marks ?? []) {
       if (mark.lane !== node || !plot.shows(mark.time)) continue;
       plot.add(svg("path", { class: "mark " + mark.kind, d: `M${plot.x(mark.time)} ${y + 9}${crossPath}` }, svg("title", {}, mark.text)));
     }
+    drawActs(plot, (timeline.acts ?? []).filter(act => act.lane === node));
   }
+}
+
+// drawActs gives each kind of lie a thin row, and the rejections the last.
+function drawActs(plot, acts) {
+  const labels = kind => new Set(acts.filter(act => act.kind === kind).map(act => act.label).sort());
+  for (const row of new Set([...labels("lie"), ...labels("rejected")])) {
+    const y = drawLane(plot, row, 9, "act");
+    for (const act of acts) if (act.label === row) drawSpan(plot, act, y + 1, 7);
+  }
+  if (acts.length) plot.y += 3;
 }
 
 function drawLatency(plot, latency) {
@@ -154,6 +166,7 @@ function timelineLegend(timeline) {
   const keys = Object.entries(roles).filter(([kind]) => timeline.roles?.some(role => role.kind === kind))
     .map(([kind, meaning]) => legendKey(meaning, box(kind)));
   if (timeline.faults) keys.push(legendKey("fault", box("fault")), legendKey("node under a fault", box("touched", -2, 4)));
+  if (timeline.acts) keys.push(legendKey("lies told", box("lie", -3, 7)), legendKey("rejected by an honest node", box("rejected", -3, 7)));
   if (timeline.marks?.some(mark => mark.lane)) keys.push(legendKey("node stopped by itself", svg("path", { class: "mark", d: "M0 0" + crossPath })));
   for (const [outcome, meaning] of Object.entries(outcomes)) {
     if (!timeline.latency[outcome].end) continue;
@@ -174,7 +187,7 @@ function showTimeline(timeline, clock) {
   }
   function draw() {
     const rows = clamp(violations.length, 1, 3), top = rows * 14 + 4;
-    plot = newPlot(Math.max(chart.clientWidth, 200), view, chart.clientWidth < 500 ? 58 : 76);
+    plot = newPlot(Math.max(chart.clientWidth, 200), view, timeline.byzantine ? 100 : chart.clientWidth < 500 ? 58 : 76);
     plot.y = top;
     drawFaults(plot, timeline);
     drawNodes(plot, timeline);
