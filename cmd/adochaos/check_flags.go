@@ -14,6 +14,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/filecheck"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/spelling"
 )
 
 // checkFlags are the flags of check.
@@ -22,6 +23,7 @@ type checkFlags struct {
 	model, engine, report string
 	independent           bool
 	init                  valueFlag
+	byzantine             nodesFlag
 	timeout               time.Duration
 	mebibytes             uint32
 }
@@ -34,6 +36,7 @@ func newCheckFlags(set *pflag.FlagSet) *checkFlags {
 	set.StringVar(&f.engine, "engine", string(linearizable.Auto), "auto or porcupine; both are exact")
 	set.DurationVar(&f.timeout, "timeout", 5*time.Minute, "give up a search after this long, or never if 0")
 	set.Uint32Var(&f.mebibytes, "memory", 0, "give up a search at this many `MiB` (default half of the machine's)")
+	set.Var(&f.byzantine, "byzantine", "ignore these nodes' lines in a trace, as in n1,n2; they may have voted for anything")
 	set.StringVar(&f.report, "report", "", "write an HTML report to this `file`")
 	return f
 }
@@ -53,7 +56,7 @@ func (f *checkFlags) apply(o *linearizable.Options) {
 }
 
 func (f *checkFlags) options() filecheck.Options {
-	o := filecheck.Options{KeysSettled: f.set.Changed("independent"), Report: f.report}
+	o := filecheck.Options{KeysSettled: f.set.Changed("independent"), Byzantine: f.byzantine, Report: f.report}
 	f.apply(&o.Options)
 	return o
 }
@@ -73,6 +76,9 @@ func (f *checkFlags) validate() error {
 	if flag := f.givenForHistory(); filecheck.IsTraceModel(o.Model) && flag != "--model" {
 		return fmt.Errorf("%s is for a history, and the model %s is for a trace", flag, o.Model)
 	}
+	if len(f.byzantine) > 0 && !filecheck.IsTraceModel(o.Model) {
+		return fmt.Errorf("--byzantine is for a trace, with --model %s or %s. A run directory names its own Byzantine nodes", filecheck.QTree, filecheck.QTreeSMR)
+	}
 	if err := o.Validate(); err != nil || !f.set.Changed("report") {
 		return err
 	}
@@ -85,6 +91,22 @@ func (f *checkFlags) validate() error {
 	}
 	return nil
 }
+
+// nodesFlag is names of nodes with commas between. It may be given more than once.
+type nodesFlag []history.Node
+
+func (f *nodesFlag) Set(text string) error {
+	for name := range strings.SplitSeq(text, ",") {
+		if name = strings.TrimSpace(name); name == "" {
+			return errors.New("the list has an empty name: write it as n1,n2")
+		}
+		*f = append(*f, history.Node(name))
+	}
+	return nil
+}
+
+func (f *nodesFlag) String() string { return spelling.Join(*f, ",") }
+func (*nodesFlag) Type() string     { return "nodes" }
 
 // valueFlag is a value of a history. It is nil until it is given.
 type valueFlag struct{ value *history.Value }

@@ -32,6 +32,8 @@ type Options struct {
 	linearizable.Options
 	// KeysSettled says that Independent is not to be inferred.
 	KeysSettled bool
+	// Byzantine nodes' lines in a trace are ignored.
+	Byzantine []history.Node
 	// Report is where to write an HTML page, if anywhere.
 	Report string
 	// Notice is told what was inferred, before the check begins. It may be nil.
@@ -58,6 +60,7 @@ type Outcome struct {
 	// Inferred says that the operations chose the model.
 	Inferred    bool                            `json:"model_inferred,omitempty"`
 	Independent bool                            `json:"independent,omitempty"`
+	Byzantine   []history.Node                  `json:"byzantine,omitempty"`
 	Ops         results.OpCounts                `json:"ops,omitzero"`
 	Checks      map[checker.Name]checker.Result `json:"checks"`
 	// Warnings say what the reader left out.
@@ -138,17 +141,18 @@ func inFile(name string, err error) error {
 }
 
 func checkTrace(r io.Reader, out *Outcome, o Options) (_ *Outcome, err error) {
-	options := qtree.Options{Model: qtree.SingleDecree}
+	options := qtree.Options{Model: qtree.SingleDecree, Byzantine: o.Byzantine}
 	if o.Model == QTreeSMR {
 		options.Model = qtree.SMR
 	}
-	check, empty := qtree.New(options), true
+	check, suspects, empty := qtree.New(options), newSuspects(o.Byzantine), true
 	var events []history.Event
 	out.Warnings, err = history.ReadTrace(r, out.File, func(e *history.Event) error {
 		if empty = false; o.Report != "" {
 			events = append(events, *e)
 		}
 		check.Event(e)
+		suspects.take(e)
 		return nil
 	})
 	if err != nil {
@@ -159,7 +163,8 @@ func checkTrace(r io.Reader, out *Outcome, o Options) (_ *Outcome, err error) {
 			`there are no events in it: a trace has a JSON object a line, with "node", "op" and "round". For a history, leave out --model`)}
 	}
 	// The reader warns only of a file that is cut off, where a missing line proves nothing.
-	if out.conclude(checker.QTree, check.Result(len(out.Warnings) == 0)); o.Report == "" {
+	out.conclude(checker.QTree, check.Result(len(out.Warnings) == 0))
+	if out.Byzantine, out.Warnings = o.Byzantine, append(out.Warnings, suspects.warnings()...); o.Report == "" {
 		return out, nil
 	}
 	return out, reportTrace(o.Report, out, events, check.Trees())

@@ -55,7 +55,7 @@ func reportHistory(ctx context.Context, path string, out *Outcome, log *history.
 }
 
 func reportTrace(path string, out *Outcome, events []history.Event, trees []qtree.Tree) error {
-	return write(path, out, out.Finding().Result, &results.Run{Events: events, Summary: &results.Summary{}}, report.Inside{Trees: trees})
+	return write(path, out, out.Finding().Result, &results.Run{Events: events, Summary: &results.Summary{Byzantine: out.Byzantine}}, report.Inside{Trees: trees})
 }
 
 func write(path string, out *Outcome, result checker.Result, run *results.Run, inside report.Inside) error {
