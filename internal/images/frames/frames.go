@@ -92,6 +92,9 @@ func (r *Reader) Next() (party uint32, m wire.Message, err error) {
 	}
 }
 
+// Size returns the length of the encoding of the message that Next returned last.
+func (r *Reader) Size() int { return len(r.payload) }
+
 func (r *Reader) header() (size, party uint32, err error) {
 	if err := r.fill(headerSize); err != nil {
 		return 0, 0, err

@@ -13,6 +13,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/clusters/host"
+	"github.com/adochaos/adochaos/internal/clusters/keys"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/loop"
@@ -70,7 +71,7 @@ func (p *process) boot(build Builder, token control.Token, b *control.Boot) erro
 	go p.guard()
 	p.onLoop(func() {
 		p.host = host.Boot(host.Options{
-			Loop: p.loop, ID: b.ID, Protocol: protocol, Outside: p, Medium: medium, Keys: b.Keys,
+			Loop: p.loop, ID: b.ID, Protocol: protocol, Outside: p, Medium: medium, Keys: keys.Remembering(b.ID, b.Keys),
 			Seed: b.Seed, Epoch: time.Duration(time.Now().UnixNano()) - p.loop.Now(),
 			Conditions: b.Conditions, PowerCut: b.PowerCut, Watch: &p.watch,
 		})

@@ -19,6 +19,9 @@ const (
 	// maxPending bounds the messages that wait for the loop. Beyond it, readers
 	// stop reading and the node's messages to itself are dropped.
 	maxPending = 1024
+	// bulky is the size from which a connection has only one message waiting, so that
+	// a peer cannot fill the memory with maxPending huge ones.
+	bulky = 16 << 10
 	// helloTimeout frees connections that never say who they are.
 	helloTimeout = 30 * time.Second
 )
@@ -139,5 +142,10 @@ func (t *transport) relay(in *frames.Reader, handle func(party uint32, m wire.Me
 			<-t.pending
 			handle(party, m)
 		})
+		if in.Size() >= bulky {
+			handled := make(chan struct{})
+			t.loop.Post(func() { close(handled) })
+			<-handled
+		}
 	}
 }
