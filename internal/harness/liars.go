@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/systems"
 )
@@ -60,5 +61,21 @@ func (r *Recipe) corrupt(t *Test, draw *rand.Rand) {
 	case r.plan.Checks == nil && !r.system.Liars.Tolerated(t.Spec(), t.Byzantine):
 		// So many can stop any protocol by saying nothing, which would show nothing.
 		t.Checks = slices.DeleteFunc(slices.Clone(t.Checks), func(c checker.Name) bool { return c == checker.Progress })
+	}
+}
+
+// aimAtTheProtocol turns a drawn schedule's lies to clients into equivocation, if there
+// are more liars than the protocol must withstand. So many can tell a client anything,
+// which would end the search before a quorum was ever attacked.
+func (r *Recipe) aimAtTheProtocol(t *Test) {
+	if t.Byzantine == 0 || r.system.Liars.Tolerated(t.Spec(), t.Byzantine) {
+		return
+	}
+	for _, strike := range t.Schedule {
+		for i := range strike.Faults {
+			if f := &strike.Faults[i]; f.Nemesis == nemesis.Byzantine && string(f.Shape) == clusters.LieToClients.String() {
+				f.Shape = nemesis.Shape(clusters.Equivocate.String())
+			}
+		}
 	}
 }

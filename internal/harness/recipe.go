@@ -187,6 +187,7 @@ func (r *Recipe) Test(seed uint64) *Test {
 		var ending nemesis.Ending
 		t.Schedule, ending = t.Strategy.Draw(draw, nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.Spec().Timeout(), Length: t.TimeLimit.Std()})
 		t.Ending = cmp.Or(t.Ending, ending)
+		r.aimAtTheProtocol(&t)
 	}
 	t.Ending = cmp.Or(t.Ending, nemesis.HealAll)
 	return &t

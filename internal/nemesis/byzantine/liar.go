@@ -2,6 +2,7 @@ package byzantine
 
 import (
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -19,6 +20,9 @@ type liar struct {
 	recent, old [32]wire.Message
 	remembered  int
 }
+
+// TwinLie is how the trace names a message from a node's second copy.
+const TwinLie = "twin"
 
 // envelope carries a message from one twin to another. The originals need none.
 type envelope struct{ data string }
@@ -137,7 +141,8 @@ func (l *liar) send(f *face, to node.ID, m wire.Message) {
 	case !accomplice && l.conduct.Lies != 0 && l.Targets().Has(to):
 		l.deceive(to, m)
 	case f == l.twin:
-		l.Send(clusters.Equivocate, to, m)
+		l.env.Report(history.Event{Op: history.Lie, Value: TwinLie, For: to.Name()})
+		l.env.Send(to, m)
 	default:
 		l.env.Send(to, m)
 	}
