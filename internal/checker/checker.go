@@ -60,6 +60,7 @@ const (
 	Linearizable Name = "linearizable"
 	QTree        Name = "qtree"
 	ADO          Name = "ado"
+	PCon         Name = "pcon"
 	Progress     Name = "progress"
 	Crash        Name = "crash"
 )

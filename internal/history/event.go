@@ -26,6 +26,9 @@ const (
 	// Vote says that the node durably accepted Round, and with it Round's
 	// ancestors of the same epoch.
 	Vote EventOp = "vote"
+	// Endorse says that the node durably backs Value as the one proposal of Round, having
+	// found it safe. Where leaders may lie, a quorum's endorsements make the proposal.
+	Endorse EventOp = "endorse"
 	// Promise says that the node durably backs the candidate For in the epoch
 	// Round, and will vote in no earlier epoch.
 	Promise EventOp = "promise"

@@ -84,7 +84,7 @@ type Record struct {
 
 func (l *Ledger) record(e *history.Event) (Line, *Record) {
 	who := l.actor(e.Node)
-	if l.actors[who].byzantine || e.Op == history.Timeout || e.Op == history.Lie || e.Op == history.Reject {
+	if l.actors[who].byzantine || e.Op == history.Timeout || e.Op == history.Endorse || e.Op == history.Lie || e.Op == history.Reject {
 		return 0, nil
 	}
 	kind := kindOf(e.Op)
