@@ -59,6 +59,7 @@ func All() []System {
 		raftFamily(),
 		verticalFamily(),
 		pbftFamily(),
+		byzantinePaxosFamily(),
 	)
 }
 

@@ -1,0 +1,159 @@
+package byzpaxos
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/bft"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/wal"
+	"github.com/adochaos/adochaos/internal/protocols/wire"
+)
+
+type recordKind uint8
+
+// The kinds of record. The last four are in the order in which a ballot takes them.
+const (
+	checkpointRecord recordKind = iota
+	pledgeRecord
+	proposalRecord
+	endorsementRecord
+	voteRecord
+)
+
+// record is one change to the durable state. What was chosen is no part of that: after
+// a restart a node learns it again from the votes.
+type record struct {
+	kind       recordKind
+	checkpoint *Checkpoint
+	pledge     *OneB
+	step       Step
+}
+
+func (x *record) Code(c *wire.Coder) {
+	wire.Uint(c, &x.kind)
+	switch x.kind {
+	case checkpointRecord:
+		wire.Optional(c, &x.checkpoint)
+		c.Require(x.checkpoint != nil)
+	case pledgeRecord:
+		wire.Optional(c, &x.pledge)
+		c.Require(x.pledge != nil)
+	default:
+		x.step.Code(c)
+		c.Require(x.kind <= voteRecord)
+	}
+}
+
+func (r *replica) save(x record) {
+	r.record = x
+	r.wal.Append(&r.record)
+}
+
+// rewrite replaces the write-ahead log by the least that describes this node.
+func (r *replica) rewrite() {
+	r.wal.Reset()
+	r.save(record{kind: checkpointRecord, checkpoint: r.stable})
+	r.save(record{kind: pledgeRecord, pledge: r.pledge})
+	for _, s := range r.instances {
+		s.eachRecord(r.save)
+	}
+}
+
+func (s *instance) eachRecord(do func(record)) {
+	if s.proposed.Ballot > 0 {
+		do(record{kind: proposalRecord, step: Step{s.slot, s.proposed}})
+	}
+	for _, e := range s.Endorsed {
+		do(record{kind: endorsementRecord, step: Step{s.slot, e}})
+	}
+	if s.Vote.Ballot > 0 {
+		do(record{kind: voteRecord, step: Step{s.slot, s.Vote}})
+	}
+}
+
+func (r *replica) replay(data []byte) error {
+	var x record
+	if err := wire.Decode(data, &x); err != nil {
+		return err
+	}
+	switch s := r.instance(x.step.Slot); {
+	case x.kind == checkpointRecord:
+		r.stable, r.instances = x.checkpoint, nil
+	case x.kind == pledgeRecord:
+		r.ballot, r.pledge = x.pledge.Ballot, x.pledge
+	case s == nil:
+		return fmt.Errorf("slot %d is outside the window that follows the checkpoint at slot %d", x.step.Slot, r.stable.Slot)
+	case x.kind == proposalRecord:
+		s.proposed = x.step.Stance
+	case x.kind == endorsementRecord:
+		s.endorse(x.step.Stance)
+	default:
+		s.Vote = x.step.Stance
+	}
+	return nil
+}
+
+func boot(env node.Env, opts options, x *rules) *replica {
+	r := &replica{
+		options: opts, rules: x, env: env, self: env.Self(), others: opts.members.Without(env.Self()),
+		notary: bft.NewNotary(env.Self(), opts.members, env.Keys()), service: bft.NewService(env),
+		stable: &Checkpoint{}, copies: map[Ballot]*oneBs{},
+	}
+	r.wal = wal.Open(env, r.replay)
+	env.Report(history.Event{Op: history.Configure, Config: &history.Config{
+		Scheme: history.DynamicQuorum, Voters: opts.members.Names(), Quorum: x.quorum,
+	}})
+	if err := r.restore(r.stable); err != nil {
+		env.Halt(fmt.Errorf("the checkpoint at slot %d is damaged: %w", r.stable.Slot, err))
+	}
+	if r.pledge == nil {
+		r.phase1b(1)
+		return r
+	}
+	r.wishes[r.self] = r.ballot
+	steps := r.recollect()
+	r.wal.Sync(func() {
+		r.resume(steps)
+		r.ask()
+	})
+	return r
+}
+
+// recollect returns all the steps that this node may yet tell of, in the order in which
+// it took them. The pledge may hold some that later ones have replaced.
+func (r *replica) recollect() []record {
+	steps := []record{{kind: pledgeRecord, pledge: r.pledge, step: Step{Stance: Stance{Ballot: r.ballot}}}}
+	keep := func(x record) { steps = append(steps, x) }
+	for i, p := range r.pledge.Pasts {
+		(&instance{slot: r.pledge.Base + Slot(i) + 1, Past: p}).eachRecord(keep)
+	}
+	for _, s := range r.instances {
+		s.eachRecord(keep)
+	}
+	order := func(a, b record) int {
+		return cmp.Or(cmp.Compare(a.step.Ballot, b.step.Ballot), cmp.Compare(a.kind, b.kind), cmp.Compare(a.step.Slot, b.step.Slot))
+	}
+	slices.SortFunc(steps, order)
+	return slices.CompactFunc(steps, func(a, b record) bool { return order(a, b) == 0 })
+}
+
+// resume reports and sends again what is on the disk, as a crash may have come between
+// the sync and the report.
+func (r *replica) resume(steps []record) {
+	for _, x := range steps {
+		s := cmp.Or(r.instance(x.step.Slot), &instance{})
+		switch x.kind {
+		case pledgeRecord:
+			r.promise(x.pledge)
+		case proposalRecord:
+			r.propose(s, &OneC{x.step})
+		case endorsementRecord:
+			r.endorse(s, &TwoAV{x.step})
+		default:
+			r.vote(s, &TwoB{x.step})
+		}
+	}
+}
