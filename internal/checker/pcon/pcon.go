@@ -72,8 +72,7 @@ func (c *Checker) Event(e *history.Event) {
 		return
 	}
 	if k == kinds {
-		c.config = e.Config
-		c.retry()
+		c.configure(e.Config)
 		return
 	}
 	_, s := c.steps.Push()
@@ -87,6 +86,18 @@ func (c *Checker) Event(e *history.Event) {
 		return
 	}
 	s.mark(taken)
+	c.retry()
+}
+
+// configure judges the lines that came before there were quorums to count.
+func (c *Checker) configure(config *history.Config) {
+	if c.config != nil {
+		return
+	}
+	c.config = config
+	for i := range c.steps.Last() {
+		c.checkUnique(c.steps.At(i + 1))
+	}
 	c.retry()
 }
 

@@ -144,7 +144,7 @@ func (c *Checker) send(s *step) {
 
 // checkUnique looks for a second 2a message in the step's ballot.
 func (c *Checker) checkUnique(s *step) {
-	if len(s.in.offers) < 2 || s.kind != add && s.kind != endorse || !c.sent2a(s.offer, seen) {
+	if len(s.in.offers) < 2 || c.config == nil || s.kind != add && s.kind != endorse || !c.sent2a(s.offer, seen) {
 		return
 	}
 	for _, o := range s.in.offers {

@@ -13,8 +13,7 @@ func bugs() []bug {
 		}},
 		{"skip-2av", "acceptors vote straight on the leader's word", func(x *rules) {
 			x.twoA = func(r *replica, s *instance) (Stance, bool) {
-				own := s.lastEndorsed()
-				return own, own.Ballot == r.ballot
+				return s.asked, s.twoAV != nil && s.twoAV.Ballot == r.ballot && s.twoAV.same(s.asked)
 			}
 		}},
 	}

@@ -46,7 +46,7 @@ func (r *replica) endorse(s *instance, m *TwoAV) {
 }
 
 func (r *replica) onTwoAV(from node.ID, m *TwoAV) {
-	if s := r.instance(m.Slot); s != nil && r.count(&s.twoAVs, from, m.Stance, "second-2av").Len() >= r.rules.quorum {
+	if s := r.instance(m.Slot); s != nil && r.count(&s.twoAVs, from, m.Stance, "second-2av") != 0 {
 		r.rules.accept(r, s)
 	}
 }
