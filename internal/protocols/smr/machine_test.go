@@ -33,3 +33,11 @@ func TestCommandsRunExactlyOnceAcrossSnapshots(t *testing.T) {
 		t.Error("a damaged snapshot was restored")
 	}
 }
+
+func TestACommandNamesItsKey(t *testing.T) {
+	for command, want := range map[Command]string{"c1.2 read 7": "7", "c1.2 cas k 5 9": "k", "c1.2 read": "", "read 7": ""} {
+		if got := command.Key(); got != want {
+			t.Errorf("%q has the key %q, want %q", command, got, want)
+		}
+	}
+}
