@@ -42,6 +42,10 @@ linters:
             - { pkg: github.com/adochaos/adochaos/internal/clusters, desc: a protocol does not know its host }
             - { pkg: github.com/adochaos/adochaos/internal/nemesis, desc: a protocol does not know its faults }
             - { pkg: github.com/adochaos/adochaos/internal/checker, desc: a protocol shares no code with its oracle }
+        liars:
+          files: ["**/internal/nemesis/**", "!$test"]
+          deny:
+            - { pkg: github.com/adochaos/adochaos/internal/clusters/keys, desc: a Byzantine node holds only its own key }
         docker:
           files: ["$all", "!**/internal/clusters/docker/**", "!**/internal/images/**"]
           deny:
