@@ -19,6 +19,16 @@ const (
 // leader, any Quorum commit, and any Fast commit a fast round.
 const Flexible Scheme = "flexible"
 
+// Weighted takes any of the Voters whose Weights add up to Quorum.
+const Weighted Scheme = "weighted"
+
+// Method names a kind of method quorum: those who may add a round between them.
+type Method string
+
+// LeaderAlone takes any set with the round's leader in it. Without it, an add needs a
+// quorum like any other step.
+const LeaderAlone Method = "leader"
+
 // Config describes a membership. It is only data: protocols and checkers each
 // work out for themselves what a quorum is.
 type Config struct {
@@ -35,4 +45,11 @@ type Config struct {
 	// call in the Spares.
 	Masters []Node `json:"masters,omitempty"`
 	Spares  []Node `json:"spares,omitempty"`
+	// Weights has one for each of Voters, in their order.
+	Weights []int `json:"weights,omitempty"`
+	// Leaders take turns from round 1 on, one round each, as in ADoB.
+	Leaders []Node `json:"leaders,omitempty"`
+	Method  Method `json:"method,omitempty"`
+	// Pipelined says that a round is voted for in the next round, and not in its own.
+	Pipelined bool `json:"pipelined,omitempty"`
 }

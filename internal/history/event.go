@@ -35,8 +35,12 @@ const (
 	// Elect says that the node leads the epoch Round by the promises of Voters,
 	// and builds on Parent.
 	Elect EventOp = "elect"
-	// Timeout says that the node gave up on the epoch Round.
+	// Timeout says that the node gave up on the epoch Round. Parent, if given, is
+	// the highest certified round that it named in its message.
 	Timeout EventOp = "timeout"
+	// Expire says that the node holds a timeout certificate: the quorum Voters gave up
+	// on Round, and Parent is the highest round that they named.
+	Expire EventOp = "expire"
 	// Configure gives the Config in force at the root.
 	Configure EventOp = "config"
 	// Apply says that the node's state machine executed Value, from Round. In a

@@ -79,6 +79,20 @@ func (c *Config) appendJSON(b []byte) []byte {
 	if len(c.Spares) > 0 {
 		b = appendNodes(append(b, `,"spares":`...), c.Spares)
 	}
+	if len(c.Weights) > 0 {
+		b = append(b, `,"weights":[`...)
+		for _, weight := range c.Weights {
+			b = append(strconv.AppendInt(b, int64(weight), 10), ',')
+		}
+		b[len(b)-1] = ']'
+	}
+	if len(c.Leaders) > 0 {
+		b = appendNodes(append(b, `,"leaders":`...), c.Leaders)
+	}
+	b = appendOptional(b, `,"method":`, string(c.Method))
+	if c.Pipelined {
+		b = append(b, `,"pipelined":true`...)
+	}
 	return append(b, '}')
 }
 

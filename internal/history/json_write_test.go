@@ -33,6 +33,7 @@ func sampleEvent(t *testing.T, text string) Event {
 	nodes := []Node{"n1", Node(text)}
 	config := everyField(t, Config{
 		Scheme: Joint, Voters: nodes, Next: nodes, Learners: nodes, Primary: "n1", Quorum: 2, Promises: 1, Fast: 3, Masters: nodes, Spares: nodes,
+		Weights: []int{3, 1}, Leaders: nodes, Method: LeaderAlone, Pipelined: true,
 	})
 	return everyField(t, Event{
 		Time: 1, Node: "n1", Op: Add, Tree: "7", Round: NewRound(3, 12), Value: "v" + text, Parent: Root(), For: "n2", Fast: true, Voters: nodes, Config: &config,

@@ -1,5 +1,5 @@
 // Package ado checks that each step of a trace is a legal step of the models
-// ADVERT and ADORE, from Honoré's "The Atomic Distributed Object Model".
+// ADVERT, ADORE and ADoB, from Honoré's "The Atomic Distributed Object Model".
 //
 // The models know four operations on a tree of caches. A pull elects a leader
 // on top of a cache that is as recent as its voters'. An invoke or a reconfig
@@ -12,6 +12,9 @@
 // judged against the lines that its own node reported before it, and an
 // operation against the promises and votes of its own epoch. Package ledger
 // counts the quorums, and finds the fork if one comes.
+//
+// ADoB adds timeouts and Byzantine nodes, and drops reconfig. It takes over when the
+// trace's config says that leaders take turns.
 //
 // It does not see reads, clients, or what a node holds without having voted.
 package ado
@@ -29,6 +32,9 @@ type Options struct {
 	// Beside may be another check that is given every event. If that keeps a ledger
 	// of SMR trees, as qtree can, this one reads along, which halves the cost of the two.
 	Beside checker.Stream
+	// Byzantine nodes' lines are ignored, and they may have voted for anything. Only ADoB
+	// allows for them. A Beside must have been given the same.
+	Byzantine []history.Node
 }
 
 // keeper is a check that lets others read its copy of the trace.
@@ -40,6 +46,8 @@ type Checker struct {
 	shared bool
 	// judged is the last line that has been judged.
 	judged ledger.Line
+	// turns judges in the place of all below, once it has a config.
+	turns adob
 
 	// replicas is by the root of a tree, and promises by epoch.
 	replicas ledger.PerActor[replica]
@@ -89,9 +97,9 @@ func New(opts Options) *Checker {
 	if other, ok := opts.Beside.(keeper); ok && other.Ledger().Model() == ledger.SMR {
 		c.l, c.shared = other.Ledger().Audit(), true
 	} else {
-		c.l = ledger.New(ledger.Options{Model: ledger.SMR}).Audit()
+		c.l = ledger.New(ledger.Options{Byzantine: opts.Byzantine, Model: ledger.SMR}).Audit()
 	}
-	c.r1 = c.checkR1
+	c.r1, c.turns = c.checkR1, adob{l: c.l, byzantine: opts.Byzantine}
 	return c
 }
 
@@ -106,7 +114,15 @@ func (c *Checker) Event(e *history.Event) {
 func (c *Checker) catchUp() {
 	for c.judged < c.l.Lines() {
 		c.judged++
-		switch line, r := c.judged, c.l.Record(c.judged); r.Kind {
+		line, r := c.judged, c.l.Record(c.judged)
+		if r.Kind == ledger.Configure && c.turns.config == nil && len(c.l.Config(line).Leaders) > 0 {
+			c.turns.config = c.l.Config(line)
+		}
+		if c.turns.config != nil {
+			c.turns.judge(line, r)
+			continue
+		}
+		switch r.Kind {
 		case ledger.Configure:
 			c.checkReflexive(line)
 		case ledger.Appoint:
@@ -142,6 +158,9 @@ func (c *Checker) Broken() bool {
 // time, and notes the other rules that were broken among the warnings.
 func (c *Checker) Result(complete bool) checker.Result {
 	c.catchUp()
+	if c.turns.config != nil {
+		return c.turns.result(complete)
+	}
 	r := c.l.Conclude(complete, func() {
 		// Without elections the verdict is Unknown, and not that nobody may propose.
 		if len(c.pulls) > 0 {

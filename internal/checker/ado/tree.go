@@ -11,12 +11,13 @@ import (
 // Kind says which operation made a cache.
 type Kind string
 
-// The four kinds of cache.
+// The kinds of cache.
 const (
 	ECache Kind = "ECache" // pull
 	MCache Kind = "MCache" // invoke
 	RCache Kind = "RCache" // reconfig
 	CCache Kind = "CCache" // push
+	TCache Kind = "TCache" // timeout, in ADoB
 )
 
 // Root is the Parent of a cache that hangs from the root.
@@ -50,6 +51,9 @@ type Cache struct {
 // Trees describes the cache trees so far, by name, whatever the verdict.
 func (c *Checker) Trees() []Tree {
 	c.catchUp()
+	if c.turns.config != nil {
+		return c.turnTrees()
+	}
 	l := c.l
 	b := builder{c: c, pulls: map[ledger.ID][]ledger.Line{}, top: make([]int, l.Last()+1), won: map[reign]int{}}
 	for _, pull := range c.pulls {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/quorum"
+	"github.com/adochaos/adochaos/internal/history"
 )
 
 // The rules that tie claimed quorums to memberships, votes and promises.
@@ -13,9 +14,10 @@ const (
 	NotAQuorum      checker.Rule = "not-a-quorum"
 	VoteNotGiven    checker.Rule = "vote-not-given"
 	PromiseNotGiven checker.Rule = "promise-not-given"
+	TimeoutNotGiven checker.Rule = "timeout-not-given"
 )
 
-// claim has the Voters of an add, commit, elect or activate counted.
+// claim has the Voters of an add, commit, elect, expire or activate counted.
 func (l *Ledger) claim(line Line, r *Record) {
 	if r.detail == 0 {
 		return
@@ -33,8 +35,12 @@ func (l *Ledger) claim(line Line, r *Record) {
 	}
 	l.claims[r.Kind]++
 	under := r.Round
-	if r.purpose() == quorum.Elect {
+	switch r.Kind {
+	case Add, Elect:
 		under = cmp.Or(r.Parent, root)
+	case Expire:
+		// Its parent may be a liar's invention.
+		under = root
 	}
 	l.WithConfig(under, l.judgeQuorum, line)
 }
@@ -58,6 +64,11 @@ func (l *Ledger) checkQuorum(line, config Line) {
 	switch purpose := r.purpose(); {
 	case l.mastered && len(l.Config(config).Masters) > 0:
 		l.checkAppointed(claim{line, config})
+	case r.Kind == Add && l.Config(config).Method == history.LeaderAlone:
+		if leader := quorum.LeaderAt(l.Config(config), l.Node(r.Round).Round); !slices.Contains(d.voters, leader) {
+			l.common.Violate(NotAQuorum, []Line{line, config}, "%s with the backing of %s, but that takes its leader %s.",
+				l.Did(line), quorum.Set(d.voters), leader)
+		}
 	case d.quorumOf[purpose] == config:
 	case quorum.Serves(l.Config(config), purpose, d.voters):
 		d.quorumOf[purpose] = config

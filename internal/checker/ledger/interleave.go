@@ -29,7 +29,7 @@ type queue struct {
 	need need
 	// next is the next actor in the same list of waiters.
 	next Actor
-	// onVoter heads the list of those that wait for this actor's vote or promise.
+	// onVoter heads the list of those that wait for this actor's vote, promise or timeout.
 	onVoter Actor
 }
 
@@ -102,7 +102,7 @@ func (in *interleaving) try(line Line, r *Record) bool {
 	}
 	q.head = 0
 	in.taken.take(line, r, func(id ID) { in.wake(&in.onRound[id]) })
-	if r.Kind == Vote || r.Kind == Promise {
+	if r.Kind == Vote || r.Kind == Promise || r.Kind == Timeout {
 		in.wake(&q.onVoter)
 	}
 	return true

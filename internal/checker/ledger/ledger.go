@@ -161,6 +161,8 @@ func (l *Ledger) Take(e *history.Event) (Line, *Record) {
 	case Elect:
 		l.actors[r.Actor].leads = r.Round
 		l.claim(line, r)
+	case Expire:
+		l.claim(line, r)
 	case Configure:
 		l.configure(line, r)
 	case Appoint:

@@ -14,10 +14,10 @@ const ApplyOffTrunk checker.Rule = "apply-off-trunk"
 
 // need is a step that must come before some line.
 type need struct {
-	// kind is Add, Commit (of id or a descendant), Vote, Promise, Appoint or Activate.
+	// kind is Add, Commit (of id or a descendant), Vote, Promise, Timeout, Appoint or Activate.
 	kind Kind
 	id   ID
-	// voter gives the vote or the promise, and candidate is whom it must back.
+	// voter gives the vote, promise or timeout, and candidate is whom it must back.
 	voter, candidate Actor
 }
 
@@ -30,6 +30,7 @@ type steps struct {
 	rounds   []roundSteps
 	votes    PerActor[Line]
 	promises PerActor[promised]
+	timeouts PerActor[Line]
 	// rivals holds the promises to a second candidate in one epoch.
 	rivals map[promiseKey]Line
 	// mandates holds the masters' steps, under the needs that they meet.
@@ -76,6 +77,9 @@ func (s *steps) take(line Line, r *Record, wake func(ID)) {
 	case Activate:
 		s.mandate(line, need{kind: Activate, id: l.Node(r.Round).Epoch})
 		wake(l.Node(r.Round).Epoch)
+	case Timeout:
+		first := s.timeouts.At(r.Actor, r.Round)
+		*first = cmp.Or(*first, line)
 	case Promise:
 		switch p := s.promises.At(r.Actor, r.Round); {
 		case r.For == 0:
@@ -107,6 +111,8 @@ func (s *steps) source(n need) Line {
 			return *highest
 		}
 		return 0
+	case Timeout:
+		return *s.timeouts.At(n.voter, n.id)
 	}
 	if own := s.promise(n, n.id); own != 0 {
 		return own
@@ -145,6 +151,8 @@ func (s *steps) needs(list []need, line Line, r *Record) []need {
 		return l.needVoters(list, line, need{kind: Promise, id: r.Round, candidate: r.Actor})
 	case Commit, Activate:
 		return l.needVoters(l.needAdd(list, r.Round), line, need{kind: Vote, id: r.Round})
+	case Expire:
+		return l.needVoters(list, line, need{kind: Timeout, id: r.Round})
 	case Apply, Restore:
 		if l.opts.Model == SMR && !n.Round.IsRoot() {
 			return append(list, need{kind: Commit, id: r.Round})
@@ -181,6 +189,8 @@ func (l *Ledger) explain(line Line, n need) (rule checker.Rule, step string) {
 	switch n.kind {
 	case Vote:
 		return VoteNotGiven, fmt.Sprintf("%s's vote for %s", l.ActorName(n.voter), l.Name(n.id))
+	case Timeout:
+		return TimeoutNotGiven, fmt.Sprintf("%s's timeout in %s", l.ActorName(n.voter), l.Name(n.id))
 	case Promise:
 		to := ""
 		if n.candidate != anyone {
@@ -233,6 +243,10 @@ func (l *Ledger) Did(line Line) string {
 		return fmt.Sprintf("%s appointed %s for %s", who, l.ActorName(r.For), l.EpochName(r.Round))
 	case Activate:
 		return who + " activated " + l.EpochName(l.Node(r.Round).Epoch)
+	case Timeout:
+		return who + " gave up on " + what
+	case Expire:
+		return who + " took " + what + " to have timed out"
 	case Restore:
 		return who + " restored its state to " + what
 	case Apply:

@@ -23,6 +23,8 @@ const (
 	Vote
 	Activate
 	Commit
+	Timeout
+	Expire
 	Restore
 	Apply
 	kinds
@@ -31,7 +33,7 @@ const (
 func (k Kind) op() history.EventOp {
 	return [kinds]history.EventOp{
 		history.Configure, history.Appoint, history.Promise, history.Elect, history.Add,
-		history.Vote, history.Activate, history.Commit, history.Restore, history.Apply,
+		history.Vote, history.Activate, history.Commit, history.Timeout, history.Expire, history.Restore, history.Apply,
 	}[k]
 }
 
@@ -50,6 +52,10 @@ func kindOf(op history.EventOp) Kind {
 		return Vote
 	case history.Commit:
 		return Commit
+	case history.Timeout:
+		return Timeout
+	case history.Expire:
+		return Expire
 	case history.Restore:
 		return Restore
 	case history.Apply:
@@ -84,7 +90,8 @@ type Record struct {
 
 func (l *Ledger) record(e *history.Event) (Line, *Record) {
 	who := l.actor(e.Node)
-	if l.actors[who].byzantine || e.Op == history.Timeout || e.Op == history.Endorse || e.Op == history.Lie || e.Op == history.Reject {
+	// A timeout that names no certificate is a node's own affair, on which nothing rests.
+	if l.actors[who].byzantine || e.Op == history.Timeout && e.Parent.IsZero() || e.Op == history.Endorse || e.Op == history.Lie || e.Op == history.Reject {
 		return 0, nil
 	}
 	kind := kindOf(e.Op)
@@ -133,6 +140,8 @@ func (l *Ledger) validate(e *history.Event, kind Kind) error {
 		return errors.New("it has no round")
 	case (kind == Add || kind == Elect) && e.Parent.IsZero() && l.opts.Model == SMR:
 		return errors.New("it has no parent, which only a single-decree tree may leave out")
+	case kind == Expire && (e.Parent.IsZero() || e.Voters == nil):
+		return errors.New("it needs a parent and voters")
 	case kind == Appoint && (e.For == "" || e.Parent.IsZero()):
 		return errors.New("it must name the leader (for) and the last activated epoch (parent)")
 	case (kind == Configure || kind == Appoint) && e.Config == nil:

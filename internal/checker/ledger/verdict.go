@@ -73,6 +73,9 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	if a.claims[Add]+a.claims[Elect] > 0 && a.counts[Promise] == 0 {
 		a.Warn("No promise was reported, so the voters of elections and proposals were taken on trust.")
 	}
+	if a.claims[Expire] > 0 && a.counts[Timeout] == 0 {
+		a.Warn("No timeout with a parent was reported, so the voters of timeout certificates were taken on trust.")
+	}
 	a.final, a.certain = a.own(a.certain), before
 	r := a.verdict()
 	if a.rejected > 0 {

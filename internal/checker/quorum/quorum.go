@@ -16,7 +16,12 @@ import (
 
 // Validate says why c defines no quorums, or returns nil.
 func Validate(c *history.Config) error {
+	if err := validateTurns(c); err != nil {
+		return err
+	}
 	switch c.Scheme {
+	case history.Weighted:
+		return validateWeights(c)
 	case history.Single, history.Joint, history.Chain:
 	case history.PrimaryBackup:
 		if c.Primary == "" {
@@ -32,8 +37,8 @@ func Validate(c *history.Config) error {
 			return fmt.Errorf("the scheme %s needs a quorum and promises of 1 or more, and a fast quorum that is not negative", c.Scheme)
 		}
 	default:
-		return fmt.Errorf("%q is not a scheme: use %s, %s, %s, %s, %s or %s",
-			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum, history.Flexible, history.Chain)
+		return fmt.Errorf("%q is not a scheme: use %s, %s, %s, %s, %s, %s or %s",
+			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum, history.Flexible, history.Chain, history.Weighted)
 	}
 	if len(c.Voters) == 0 {
 		return fmt.Errorf("the scheme %s needs voters", c.Scheme)
@@ -57,6 +62,8 @@ func Is(c *history.Config, voters []history.Node) bool {
 	case history.Chain:
 		size, present := count(c.Voters, voters)
 		return present == size
+	case history.Weighted:
+		return Weight(c, voters) >= c.Quorum
 	}
 	return false
 }
@@ -111,6 +118,8 @@ func MayFollow(old, next *history.Config) bool {
 		return nested && larger < min(old.Quorum+next.Promises, old.Promises+next.Quorum)
 	case history.Chain:
 		return nested && larger == smaller
+	case history.Weighted:
+		return sameWeights(old, next) && Weight(old, old.Voters) < old.Quorum+next.Quorum
 	}
 	return false
 }
@@ -122,7 +131,8 @@ func Same(a, b *history.Config) bool {
 	}
 	return a.Scheme == b.Scheme && a.Primary == b.Primary && a.Quorum == b.Quorum && a.Promises == b.Promises && a.Fast == b.Fast &&
 		SameSet(a.Voters, b.Voters) && SameSet(a.Next, b.Next) && SameSet(a.Learners, b.Learners) &&
-		SameSet(a.Masters, b.Masters) && SameSet(a.Spares, b.Spares) && (a.Scheme != history.Chain || slices.Equal(a.Voters, b.Voters))
+		SameSet(a.Masters, b.Masters) && SameSet(a.Spares, b.Spares) && (a.Scheme != history.Chain || slices.Equal(a.Voters, b.Voters)) &&
+		sameWeights(a, b) && slices.Equal(a.Leaders, b.Leaders) && a.Method == b.Method && a.Pipelined == b.Pipelined
 }
 
 // Describe says in a phrase what a quorum of c is.
@@ -130,6 +140,8 @@ func Describe(c *history.Config) string {
 	switch {
 	case c.Scheme == history.PrimaryBackup:
 		return "any set with the primary " + string(c.Primary)
+	case c.Scheme == history.Weighted:
+		return describeWeights(c)
 	case c.Scheme == history.DynamicQuorum:
 		return fmt.Sprintf("any %d of %s", c.Quorum, Set(c.Voters))
 	case c.Scheme == history.Flexible && c.Fast > 0:

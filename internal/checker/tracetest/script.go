@@ -21,8 +21,8 @@ import (
 //	a add 2.7 value=x parent=1.6 tree=k | a commit 2.7 voters=a,b
 //
 // The round "-" is left out, and "#" starts a comment. The other fields are
-// for, next, learners, scheme, primary, quorum, promises, fast-quorum, masters and the
-// bare word fast. Event i has the time i+1.
+// for, next, learners, scheme, primary, quorum, promises, fast-quorum, masters, weights,
+// leaders, method and the bare words fast and pipelined. Event i has the time i+1.
 func Parse(t testing.TB, script string) []history.Event {
 	t.Helper()
 	var events []history.Event
@@ -75,6 +75,16 @@ func setField(t testing.TB, e *history.Event, field string) {
 		e.Config.Promises = int(number(t, text))
 	case "fast-quorum":
 		e.Config.Fast = int(number(t, text))
+	case "weights":
+		for weight := range strings.SplitSeq(text, ",") {
+			e.Config.Weights = append(e.Config.Weights, int(number(t, weight)))
+		}
+	case "leaders":
+		e.Config.Leaders = Nodes(text)
+	case "method":
+		e.Config.Method = history.Method(text)
+	case "pipelined":
+		e.Config.Pipelined = true
 	case "fast":
 		e.Fast = true
 	default:

@@ -58,6 +58,9 @@ func Quote(s string) string { return `"` + Clip(s, valueLimit) + `"` }
 // Config describes a membership.
 func Config(c *history.Config) string {
 	s := "voters " + Nodes(c.Voters)
+	for i, weight := range c.Weights {
+		s += [...]string{"; weights ", ", "}[min(i, 1)] + strconv.Itoa(weight)
+	}
 	if len(c.Next) > 0 {
 		s += "; next " + Nodes(c.Next)
 	}

@@ -17,6 +17,7 @@ func cacheForest(trees []ado.Tree, blamed blame, near focus) forest {
 		{string(ado.MCache), "circle", "it proposed a command (invoke)"},
 		{string(ado.RCache), "hexagon", "it proposed a membership (reconfig)"},
 		{string(ado.CCache), "square", "a quorum committed the branch so far (push)"},
+		{string(ado.TCache), "wedge", "a quorum gave up on the round (timeout)"},
 		{awaited, "diamond", "the place of a cache that comes later"},
 	}}
 	f.plant(len(trees), func(i int) interest {
@@ -50,6 +51,8 @@ func evidenceFor(c *ado.Cache, events []*history.Event) []*history.Event {
 		switch e.Op {
 		case history.Appoint, history.Promise, history.Elect:
 			concerns = c.Kind == ado.ECache
+		case history.Timeout, history.Expire:
+			concerns = c.Kind == ado.TCache
 		case history.Commit:
 			concerns = c.Kind == ado.CCache
 		default:
@@ -103,6 +106,8 @@ func describeCache(c *ado.Cache, shownAt instant, evidence map[history.Round][]*
 		shown.Label, shown.Value = "epoch "+shown.Label, phrase.Node(c.Caller)
 	case ado.MCache:
 		shown.Value = phrase.Clip(c.Method, 40)
+	case ado.TCache:
+		shown.Value = "timed out"
 	case ado.RCache:
 		shown.Value = history.ConfigValue
 	}

@@ -4,6 +4,7 @@ const outlines = {
   diamond: "M0 -9l9 9l-9 9l-9 -9z",
   triangle: "M0 -9l9 15h-18z",
   hexagon: "M-9 0l4.5 -8h9l4.5 8l-4.5 8h-9z",
+  wedge: "M0 9l9 -15h-18z",
 };
 const branches = { trunk: "trunk", live: "live: may still join the trunk", dead: "dead: conflicts with a commit" };
 const drawShape = shape => svg("path", { class: shape === "square" ? "shape filled" : "shape", d: outlines[shape] });
