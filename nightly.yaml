@@ -10,6 +10,17 @@ tests:
       set:
         reconfig: [joint, primary-backup, dynamic-quorum]
 
+  - system: hotstuff
+    matrix:
+      set:
+        chained: ["true"]
+
+  - system: jolteon
+    matrix:
+      set:
+        faults: [byzantine, benign]
+        pipelined: ["false", "true"]
+
   - system: raft
     strategy: random
 

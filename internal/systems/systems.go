@@ -60,6 +60,7 @@ func All() []System {
 		verticalFamily(),
 		pbftFamily(),
 		byzantinePaxosFamily(),
+		hotstuffFamily(),
 	)
 }
 
