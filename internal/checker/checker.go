@@ -61,6 +61,7 @@ const (
 	QTree        Name = "qtree"
 	ADO          Name = "ado"
 	PCon         Name = "pcon"
+	Voting       Name = "voting"
 	Progress     Name = "progress"
 	Crash        Name = "crash"
 )

@@ -1,0 +1,121 @@
+package voting
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/quorum"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// step is a vote or a decision.
+type step struct {
+	round history.Round
+	value string
+	node  history.Node
+	time  time.Duration
+	fast  bool
+}
+
+func stepOf(e *history.Event) step { return step{e.Round, e.Value, e.Node, e.Time, e.Fast} }
+
+// instance is the paper's state, for one tree.
+type instance struct {
+	tree string
+	// config is the tree's own membership, and quorums the one that holds for it.
+	config, quorums *history.Config
+	// votes is the voting history. After prepare it is sorted by round, value and node,
+	// and has no repeats.
+	votes     []step
+	decisions []step
+	// blocs cuts votes into the runs with one round and value.
+	blocs []bloc
+}
+
+// bloc is the votes for one value in one round.
+type bloc struct {
+	votes    []step
+	isQuorum bool
+}
+
+func (b bloc) round() history.Round { return b.votes[0].round }
+func (b bloc) value() string        { return b.votes[0].value }
+
+func (b bloc) voters() []history.Node {
+	nodes := make([]history.Node, len(b.votes))
+	for i, v := range b.votes {
+		nodes[i] = v.node
+	}
+	return nodes
+}
+
+func (b bloc) has(node history.Node) bool {
+	return slices.ContainsFunc(b.votes, func(v step) bool { return v.node == node })
+}
+
+func compareBlocs(a, b step) int {
+	return cmp.Or(a.round.Compare(b.round), cmp.Compare(a.value, b.value))
+}
+
+func compareVotes(a, b step) int { return cmp.Or(compareBlocs(a, b), cmp.Compare(a.node, b.node)) }
+
+// prepare brings the steps into logical time, which is the same in every interleaving.
+func (in *instance) prepare(shared *history.Config) {
+	in.quorums, in.blocs = cmp.Or(in.config, shared), nil
+	slices.SortStableFunc(in.decisions, compareVotes)
+	slices.SortStableFunc(in.votes, compareVotes)
+	in.votes = slices.CompactFunc(in.votes, func(a, b step) bool { return compareVotes(a, b) == 0 })
+	for rest := in.votes; len(rest) > 0 && in.quorums != nil; {
+		n, purpose := 0, quorum.Commit
+		for ; n < len(rest) && compareBlocs(rest[0], rest[n]) == 0; n++ {
+			if rest[n].fast {
+				purpose = quorum.FastCommit
+			}
+		}
+		b := bloc{votes: rest[:n]}
+		b.isQuorum = quorum.Serves(in.quorums, purpose, b.voters())
+		in.blocs, rest = append(in.blocs, b), rest[n:]
+	}
+}
+
+// blocOf returns the votes for a step's value in its round, of which there may be none.
+func (in *instance) blocOf(s step) bloc {
+	if i, found := slices.BinarySearchFunc(in.blocs, s, func(b bloc, s step) int { return compareBlocs(b.votes[0], s) }); found {
+		return in.blocs[i]
+	}
+	return bloc{}
+}
+
+// name names a round in an explanation.
+func (in *instance) name(round history.Round) string {
+	if in.tree == "" {
+		return "round " + round.String()
+	}
+	return fmt.Sprintf("round %v of tree %q", round, in.tree)
+}
+
+// finding is a broken guard.
+type finding struct {
+	text   string
+	events []history.Event
+}
+
+func (in *instance) find(votes, decisions []step, format string, args ...any) *finding {
+	f := &finding{text: fmt.Sprintf(format, args...)}
+	for i, s := range slices.Concat(votes, decisions) {
+		e := history.Event{Time: s.time, Node: s.node, Op: history.Vote, Tree: in.tree, Round: s.round, Value: s.value, Fast: s.fast}
+		if i >= len(votes) {
+			e.Op = history.Commit
+		}
+		f.events = append(f.events, e)
+	}
+	slices.SortStableFunc(f.events, func(a, b history.Event) int { return cmp.Compare(a.Time, b.Time) })
+	return f
+}
+
+func (f *finding) result(rule checker.Rule) *checker.Result {
+	return &checker.Result{Verdict: checker.Invalid, Rule: rule, Explanation: f.text, Events: f.events, Time: f.events[len(f.events)-1].Time}
+}
