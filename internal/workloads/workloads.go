@@ -26,7 +26,7 @@ type Kind struct {
 }
 
 // All returns every workload.
-func All() []Kind { return []Kind{registerKind()} }
+func All() []Kind { return []Kind{registerKind(), consensusKind()} }
 
 // Call is one operation, as data.
 type Call struct {
