@@ -3,7 +3,6 @@ package nemesis
 import (
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"github.com/adochaos/adochaos/internal/checker/quorum"
 	"github.com/adochaos/adochaos/internal/history"
@@ -36,18 +35,13 @@ type proposal struct {
 	config *history.Config
 }
 
-// place orders the proposals of a log. Where each slot is a tree, the slot comes first.
-func place(e *history.Event) history.Round {
-	if e.Tree != "" && e.Round.Len() == 1 {
-		if slot, err := strconv.ParseUint(e.Tree, 10, 63); err == nil {
-			return history.NewRound(slot, e.Round.Part(0))
-		}
-	}
-	return e.Round
-}
-
 // take reports whether e proposes or applies a configuration.
 func (v *view) take(e *history.Event) bool {
+	if e.Op == history.Add && e.Config != nil || e.Op == history.Apply && (e.Config != nil || len(v.proposals) > 0) {
+		if slot := slotOf(e); !slot.IsZero() {
+			return v.takeSlot(e, slot)
+		}
+	}
 	switch e.Op {
 	case history.Elect:
 		v.elections = true
@@ -57,11 +51,7 @@ func (v *view) take(e *history.Event) bool {
 			v.lead(e)
 		}
 		if e.Config != nil {
-			p := proposal{place(e), e.Round.Part(0), e.Config}
-			if v.proposals = append(v.proposals, p); p.round.Compare(v.latest.round) > 0 {
-				v.latest = p
-			}
-			return true
+			return v.propose(proposal{e.Round, e.Round.Part(0), e.Config})
 		}
 	case history.Appoint:
 		return v.appoint(e)
@@ -72,14 +62,21 @@ func (v *view) take(e *history.Event) bool {
 			v.current.config = e.Config
 		}
 	case history.Apply:
-		if len(v.proposals) > 0 && place(e).Compare(v.applied) > 0 {
-			v.applied = place(e)
+		if len(v.proposals) > 0 && e.Round.Compare(v.applied) > 0 {
+			v.applied = e.Round
 		}
 		if e.Value == history.ConfigValue {
-			return v.apply(place(e))
+			return v.apply(e.Round)
 		}
 	}
 	return false
+}
+
+func (v *view) propose(p proposal) bool {
+	if v.proposals = append(v.proposals, p); p.round.Compare(v.latest.round) > 0 {
+		v.latest = p
+	}
+	return true
 }
 
 // lead follows the highest epoch. Epochs of separate trees do not compare, so there
