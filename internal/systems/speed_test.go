@@ -11,6 +11,7 @@ import (
 	"github.com/adochaos/adochaos/internal/measure"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/systems"
+	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 func oneCore(b *testing.B) {
@@ -120,6 +121,10 @@ func footprint(b *testing.B, test *harness.Test) (memory, disk int) {
 func BenchmarkFootprint(b *testing.B) {
 	const mostGrowth = 2
 	for _, v := range variants(b) {
+		if lookup(b, v.plan.System).Workloads[0] == workloads.Consensus {
+			// Its keys keep coming, and a decision must be kept for good.
+			continue
+		}
 		b.Run(v.name, func(b *testing.B) {
 			for b.Loop() {
 				var memory, disk int

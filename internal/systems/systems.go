@@ -57,6 +57,7 @@ const Default = "raft"
 func All() []System {
 	return slices.Concat(
 		raftFamily(),
+		paxosFamily(),
 		verticalFamily(),
 		pbftFamily(),
 		byzantinePaxosFamily(),

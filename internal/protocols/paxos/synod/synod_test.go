@@ -24,7 +24,7 @@ func TestNextIsTheOwnersLowestBallotAbove(t *testing.T) {
 func TestAnAcceptorNeverGoesBack(t *testing.T) {
 	r := Sound()
 	var a Acceptor
-	if !a.Join(&r, 102) || !a.Join(&r, 102) || !a.Vote(&r, 102) {
+	if !a.Join(&r, 102) || !a.Vote(&r, 102) || !a.Join(&r, 102) {
 		t.Error("the promised ballot was refused")
 	}
 	if !a.Vote(&r, 203) {

@@ -1,0 +1,56 @@
+package single
+
+import (
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/wire"
+)
+
+// onPrepare is JOIN.
+func (p *process) onPrepare(from node.ID, in *instance, m *prepare) {
+	before := in.Promised
+	if !in.Join(&p.rules, m.ballot) {
+		p.env.Send(from, &refusal{subject{in.key, in.Promised}})
+		return
+	}
+	p.observe(in, m.ballot)
+	if in.Promised != before {
+		p.save(in)
+	}
+	reply := &promise{m.subject, in.last}
+	p.wal.Sync(func() {
+		p.env.Report(history.Event{Op: history.Promise, Tree: in.tree, Round: m.ballot.Round(), For: from.Name()})
+		p.env.Send(from, reply)
+	})
+}
+
+// onAccept is VOTE.
+func (p *process) onAccept(from node.ID, in *instance, m *accept) {
+	if !in.Vote(&p.rules, m.ballot) {
+		p.env.Send(from, &refusal{subject{in.key, in.Promised}})
+		return
+	}
+	p.observe(in, m.ballot)
+	in.last = vote{Ballot: p.rules.Stamp(m.ballot, m.choice.Ballot), Value: m.choice.Value}
+	p.save(in)
+	p.wal.Sync(func() {
+		p.env.Report(history.Event{Op: history.Vote, Tree: in.tree, Round: m.ballot.Round()})
+		p.env.Send(from, &voted{m.subject})
+	})
+}
+
+// save records an acceptor's state, which is just what a promise tells of it.
+func (p *process) save(in *instance) {
+	p.wal.Append(&promise{subject{in.key, p.rules.Durable(in.Promised, in.last.Ballot)}, in.last})
+}
+
+func (p *process) replay(data []byte) error {
+	var record promise
+	if err := wire.Decode(data, &record); err != nil {
+		return err
+	}
+	in := p.instance(record.key)
+	in.Promised, in.last = record.ballot, record.last
+	p.observe(in, in.Promised)
+	return nil
+}
