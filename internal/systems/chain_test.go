@@ -119,7 +119,7 @@ func TestChainTailTakesNoOldAnswerForANewOne(t *testing.T) {
 	// The answers to a probe from before a restart arrive for the first probe after it.
 	p := playChain(t, `hold * n5 probeReply
 		read 0 at n5
-		wait 10ms
+		await
 		kill n5
 		start n5
 		until commit n5
