@@ -112,7 +112,7 @@ func (r *replica) sendProbe() {
 	for id := range (role.view.Quorums.Acceptors &^ role.loyal).All() {
 		r.env.Send(id, role.probe)
 	}
-	role.clients.recent = true
+	role.recent = true
 	r.wind()
 }
 
