@@ -82,6 +82,12 @@ func TestInContainers(t *testing.T) {
 		})
 		return p, dir
 	}
+	t.Run("lies are told and rejected under real signatures", func(t *testing.T) {
+		p, _ := start(t, "pbft", "--nodes", "4", "--nemesis", "byzantine,twins", "--time-limit", "10s")
+		if s := result[results.Summary](t, p, exitValid); len(s.Byzantine) != 1 || s.Counters["lies"] == 0 || s.Counters["rejections"] == 0 {
+			t.Errorf("got %+v", s)
+		}
+	})
 	t.Run("a correct protocol is valid", func(t *testing.T) {
 		p, _ := start(t, "--time-limit", "10s")
 		if s := result[results.Summary](t, p, exitValid); s.Backend != "docker" || s.FaultCount() == 0 {

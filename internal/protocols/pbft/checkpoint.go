@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
@@ -15,7 +14,7 @@ import (
 // So some honest node can always hand out the state of a stable checkpoint.
 func (r *replica) takeCheckpoint(e *entry) {
 	e.state = r.service.Snapshot()
-	e.mark = Mark{e.slot, digestOf(e.state)}
+	e.mark = MarkOf(e.slot, e.state)
 	m := &Checkpoint{e.mark, r.notary.Sign(Checkpointing, &e.mark)}
 	r.wal.Sync(func() {
 		e.sent.checkpoint = m
@@ -50,7 +49,7 @@ func (r *replica) onTransfer(m *Transfer) flaw {
 		return none
 	case !r.proves(&m.Stable):
 		return badCertificate
-	case digestOf(m.State) != m.Digest:
+	case MarkOf(m.Slot, m.State) != m.Mark:
 		return badState
 	case m.Slot > r.executed:
 		if r.restore(m) != nil {
@@ -86,4 +85,5 @@ func (r *replica) stabilize(t *Transfer) {
 	r.execute()
 }
 
-func digestOf(state smr.Snapshot) bft.Digest { return sha256.Sum256([]byte(state)) }
+// MarkOf names a state as the one after slot n.
+func MarkOf(n Slot, state smr.Snapshot) Mark { return Mark{n, sha256.Sum256([]byte(state))} }

@@ -102,7 +102,7 @@ func report(by node.ID, v View, prepared ...Certified) *ViewChange {
 func TestWhatNoHonestNodeSendsIsRejectedWithoutEffect(t *testing.T) {
 	write := batch("c1.1 write 0 1")
 	x := proposal(1, 1, write)
-	proven, mark := x.certified(Preparing, 1, 2, 4), Mark{4, digestOf("")}
+	proven, mark := x.certified(Preparing, 1, 2, 4), MarkOf(4, "")
 	changes := []*ViewChange{report(1, 2, proven), report(2, 2), report(4, 2)}
 	sound := Lead(notary(2), changes)
 	for name, c := range map[string]struct {

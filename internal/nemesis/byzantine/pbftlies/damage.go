@@ -3,7 +3,9 @@ package pbftlies
 import (
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
+	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/pbft"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -66,28 +68,42 @@ func tamper(b bft.Batch) bft.Batch {
 
 // badCertificate spoils one certificate of m. Where it can, it also changes what that
 // vouches for, so that a replica which believed it would be seen to go wrong.
-func (f *forger) badCertificate(m wire.Message) wire.Message {
+func (f *forger) badCertificate(to node.ID, m wire.Message) wire.Message {
 	switch m := m.(type) {
 	case *pbft.Decision:
 		return &pbft.Decision{Certified: f.certify(pbft.Committing, f.rival(m.Claim, m.Batch))}
 	case *pbft.Commit:
 		return &pbft.Decision{Certified: f.certify(pbft.Committing, f.with(m.Claim, nil))}
+	case *pbft.Checkpoint:
+		return f.inventState(m.Slot + 1)
 	case *pbft.Transfer:
-		return &pbft.Transfer{Stable: pbft.Stable{Mark: m.Mark, Seals: f.Spoil(m.Seals)}, State: m.State}
+		return f.inventState(m.Slot)
 	case *pbft.ViewChange:
 		if e, ok := f.spoilEvidence(m.Evidence); ok {
 			return pbft.NewViewChange(f.Notary, m.View, e)
 		}
 	case *pbft.NewView:
-		out := *m
-		if e, ok := f.spoilEvidence(m.Evidence); ok && f.Rand().IntN(2) == 0 {
-			out.Evidence = e
-		} else {
-			out.Reports = f.spoilReports(m.Reports)
+		if e, ok := f.spoilEvidence(m.Evidence); ok && f.Plot(uint64(m.View))%2 == 0 {
+			return &pbft.NewView{View: m.View, Reports: m.Reports, Evidence: e, Seal: m.Seal}
 		}
-		return &out
+		// This node's report, of no past, stands for a whole quorum's.
+		blank := pbft.NewViewChange(f.Notary, m.View, pbft.Evidence{Stable: m.Stable})
+		var reports []pbft.Report
+		for _, seal := range f.Spoil(bft.Certificate{blank.Seal}) {
+			reports = append(reports, pbft.Report{Past: pbft.Past{Stable: m.Stable.Mark}, Seal: seal})
+		}
+		f.overwrite(clusters.BadCertificate, to, m.View, m.Prepared)
+		return pbft.NewNewView(f.Notary, m.View, reports, blank.Evidence)
 	}
 	return nil
+}
+
+// inventState passes the empty state off as a stable checkpoint.
+func (f *forger) inventState(n pbft.Slot) *pbft.Transfer {
+	state := smr.NewMachine().Snapshot()
+	mark := pbft.MarkOf(n, state)
+	seals := f.Spoil(bft.Certificate{f.Notary.Sign(pbft.Checkpointing, &mark)})
+	return &pbft.Transfer{Stable: pbft.Stable{Mark: mark, Seals: seals}, State: state}
 }
 
 func (f *forger) spoilEvidence(e pbft.Evidence) (spoiled pbft.Evidence, ok bool) {
@@ -98,17 +114,4 @@ func (f *forger) spoilEvidence(e pbft.Evidence) (spoiled pbft.Evidence, ok bool)
 	}
 	e.Stable.Seals = f.Spoil(e.Stable.Seals)
 	return e, e.Stable.Slot > 0
-}
-
-// spoilReports treats their seals as a certificate. Each keeps the report that it is on.
-func (f *forger) spoilReports(reports []pbft.Report) (spoiled []pbft.Report) {
-	seals := make(bft.Certificate, len(reports))
-	for i, r := range reports {
-		seals[i] = r.Seal
-	}
-	for _, seal := range f.Spoil(seals) {
-		i := slices.IndexFunc(seals, func(s bft.Seal) bool { return s.Signature == seal.Signature })
-		spoiled = append(spoiled, pbft.Report{Past: reports[i].Past, Seal: seal})
-	}
-	return spoiled
 }

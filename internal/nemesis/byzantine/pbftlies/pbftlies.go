@@ -77,7 +77,7 @@ func (f *forger) Twist(lie clusters.Lie, to node.ID, m wire.Message) wire.Messag
 	case clusters.Shift:
 		return f.shift(m)
 	default:
-		return f.badCertificate(m)
+		return f.badCertificate(to, m)
 	}
 }
 

@@ -56,9 +56,7 @@ func (f *forger) staleParent(to node.ID, m wire.Message) wire.Message {
 			return nil
 		}
 		kept := int(f.Plot(uint64(m.View)) % uint64(len(m.Prepared)))
-		for _, c := range m.Prepared[kept:] {
-			f.Send(clusters.StaleParent, to, f.propose(f.with(pbft.Claim{View: m.View, Slot: c.Slot}, nil)))
-		}
+		f.overwrite(clusters.StaleParent, to, m.View, m.Prepared[kept:])
 		return pbft.NewNewView(f.Notary, m.View, m.Reports, pbft.Evidence{Stable: m.Stable, Prepared: slices.Clip(m.Prepared[:kept])})
 	case *pbft.PrePrepare:
 		c := m.Claim
@@ -66,4 +64,11 @@ func (f *forger) staleParent(to node.ID, m wire.Message) wire.Message {
 		return f.propose(pbft.Proposal{Claim: c, Batch: m.Batch})
 	}
 	return nil
+}
+
+// overwrite proposes a no-op for each slot that a false NewView has left out.
+func (f *forger) overwrite(lie clusters.Lie, to node.ID, v pbft.View, omitted []pbft.Certified) {
+	for _, c := range omitted {
+		f.Send(lie, to, f.propose(f.with(pbft.Claim{View: v, Slot: c.Slot}, nil)))
+	}
 }
