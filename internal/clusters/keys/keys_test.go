@@ -75,8 +75,10 @@ func TestRememberingVerifiesOnceInBoundedMemory(t *testing.T) {
 	keys := Remembering(1, inner).(*memo)
 	for i := range statements {
 		text := []byte(strconv.Itoa(i))
-		if !keys.Verify(2, text, peer.Sign(text)) || !keys.Verify(2, text, peer.Sign(text)) || !keys.Verify(1, text, keys.Sign(text)) {
-			t.Fatalf("statement %d is refused", i)
+		for range 2 {
+			if !keys.Verify(2, text, peer.Sign(text)) || !keys.Verify(1, text, keys.Sign(text)) {
+				t.Fatalf("statement %d is refused", i)
+			}
 		}
 	}
 	if held := len(keys.young) + len(keys.old); inner.verified != statements || held > 2*generation {
