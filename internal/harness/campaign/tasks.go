@@ -15,6 +15,8 @@ const (
 	slice = 200 * time.Millisecond
 	// setUp is a generous time for making and removing containers.
 	setUp = 15 * time.Second
+	// urgency is how many shares of time a cell gets while it has a failure to find.
+	urgency = 8
 )
 
 // task is a job, with what the campaign needs to book its outcome.
@@ -75,7 +77,11 @@ func (r *runner) nextSearch(ctx context.Context) *task {
 		if free < 0 || r.Spec.Cells[cell].Plan.Backend == r.elsewhere || r.caught(cell) || !r.affords(cell) {
 			continue
 		}
-		if spent := r.spent(cell); best < 0 || spent < least {
+		spent := r.spent(cell)
+		if r.Spec.Cells[cell].ExpectInvalid {
+			spent /= urgency
+		}
+		if best < 0 || spent < least {
 			best, bestSpan, least = cell, free, spent
 		}
 	}
