@@ -111,14 +111,12 @@ func boot(env node.Env, opts options, x *rules) *replica {
 	}
 	if r.pledge == nil {
 		r.phase1b(1)
-		return r
+	} else {
+		r.wishes[r.self] = r.ballot
+		steps := r.recollect()
+		r.wal.Sync(func() { r.resume(steps) })
 	}
-	r.wishes[r.self] = r.ballot
-	steps := r.recollect()
-	r.wal.Sync(func() {
-		r.resume(steps)
-		r.ask()
-	})
+	r.wal.Sync(r.ask)
 	return r
 }
 
