@@ -38,12 +38,12 @@ func TestTwoLiarsOfFourMakeBPConChooseTwoValues(t *testing.T) {
 }
 
 func TestBPConHearsEveryLieAndRejectsWhatItCan(t *testing.T) {
-	for proof, reasons := range map[string][]string{"signatures": {"forged-1b"}, "relay": nil} {
+	for proof, missing := range map[string][]string{"signatures": {"forged-1b"}, "relay": nil} {
 		plan := harness.Plan{Test: harness.Test{System: "bpcon", Backend: harness.Sim}, Explore: true}
 		if err := plan.Set(harness.FieldSet, "proof="+proof); err != nil {
 			t.Fatal(err)
 		}
-		missing := append(reasons, "malformed", "not-the-leader", "invented-command", "bad-signature", "bad-certificate",
+		missing = append(missing, "malformed", "not-the-leader", "invented-command", "bad-signature", "bad-certificate",
 			"second-1b", "second-1c", "second-2av", "second-2b")
 		for i := range missing {
 			missing[i] = "reject " + missing[i]

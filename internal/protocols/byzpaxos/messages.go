@@ -45,8 +45,8 @@ func (p *Past) lastEndorsed() Stance {
 }
 
 func (p *Past) endorse(e Stance) {
-	others := slices.DeleteFunc(slices.Clone(p.Endorsed), func(old Stance) bool { return slices.Equal(old.Value, e.Value) })
-	p.Endorsed = append(others, e)
+	p.Endorsed = slices.DeleteFunc(slices.Clone(p.Endorsed), func(old Stance) bool { return slices.Equal(old.Value, e.Value) })
+	p.Endorsed = append(p.Endorsed, e)
 }
 
 func samePast(p, o Past) bool {

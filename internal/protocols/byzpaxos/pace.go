@@ -8,9 +8,10 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
+const tickTimer node.Timer = 0
+
 const (
-	tickTimer       node.Timer = 0
-	ticksPerTimeout            = 6
+	ticksPerTimeout = 6
 	// maxBackoff is the most timeouts that a ballot is given.
 	maxBackoff = 4
 )
