@@ -58,7 +58,10 @@ func (r *runner) settle(d *debt, o *outcome) {
 	r.forgive(d)
 	name := r.Spec.Cells[d.Cell].Name
 	k := r.kind(name, d.failure)
-	r.keep(k, o.Stored)
+	if r.keep(k, o.Stored); d.Shrink {
+		// The first failure takes longest to store, and belongs in front.
+		k.Dirs = append([]string{o.Stored.Dir}, k.Dirs[:len(k.Dirs)-1]...)
+	}
 	if again, _ := failureOf(o.Stored); again != d.failure {
 		r.doubt(fmt.Sprintf("seed %d of %s did not fail in the same way when it was run again", d.Seed, phrase.Line(name)))
 	}
