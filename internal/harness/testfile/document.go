@@ -10,9 +10,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/adochaos/adochaos/internal/history"
 )
@@ -52,7 +54,10 @@ func parse(path string) (*yaml.Node, error) {
 	if len(data) > maxFileSize {
 		return nil, &history.InputError{Err: fmt.Errorf("it is over %d MiB", maxFileSize>>20)}
 	}
-	decoder := yaml.NewDecoder(bytes.NewReader(unmarkedUTF16(data)))
+	if data, err = decode(data); err != nil {
+		return nil, err
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	var documents []*yaml.Node
 	for {
 		var d yaml.Node
@@ -72,20 +77,27 @@ func parse(path string) (*yaml.Node, error) {
 	}
 }
 
-// unmarkedUTF16 converts UTF-16 that lacks the mark by which the parser would know it.
-func unmarkedUTF16(data []byte) []byte {
-	if len(data) < 2 || (data[0] == 0) == (data[1] == 0) {
-		return data
+// decode returns the text as UTF-8. Without a byte-order mark, UTF-16 shows by the zero
+// byte beside its first character.
+func decode(data []byte) ([]byte, error) {
+	var unmarked transform.Transformer = transform.Nop
+	switch {
+	case len(data) < 2:
+	case data[0] == 0:
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	case data[1] == 0:
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
 	}
-	order := unicode.BigEndian
-	if data[0] != 0 {
-		order = unicode.LittleEndian
-	}
-	text, err := unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked), data)
 	if err != nil {
-		return data
+		return nil, &history.InputError{Err: err}
 	}
-	return text
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return nil, &history.InputError{Line: i + 1, Err: errors.New("this is neither UTF-8 nor UTF-16: save the file as UTF-8")}
+		}
+	}
+	return text, nil
 }
 
 func syntaxError(err error) error {

@@ -111,6 +111,7 @@ func TestAMistakeIsRefusedWithItsLine(t *testing.T) {
 		want string
 	}{
 		{"", 0, "empty"},
+		{"nodes: 3\n# D\xe9fauts", 2, "save the file as UTF-8"},
 		{"- raft", 1, "keys with values"},
 		{"nodes: 3\n\tseeds: 2", 2, "not YAML"},
 		{"nodes: 3\nbudgte: 1m", 2, `"budget"`},
