@@ -105,11 +105,12 @@ func (r *replica) absorb(s *suffix) bool {
 	case !s.whole:
 		return false
 	}
-	r.log.splice(s)
-	r.save(record{kind: suffixRecord, suffix: *s})
-	if s.whole {
+	if r.log.splice(s); s.whole {
 		r.env.Log(fmt.Sprintf("installing a snapshot at %v", s.prev.round()))
 		r.restoreMachine()
+		r.rewrite()
+	} else {
+		r.save(record{kind: suffixRecord, suffix: *s})
 	}
 	return true
 }

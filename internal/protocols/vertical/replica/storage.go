@@ -13,13 +13,14 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
-// slack is how many records the file may hold, besides one for each entry.
-const slack = 256
+// slack is how much the file may weigh, beyond a record of its own for each entry.
+const slack = 128
 
 // journal is the write-ahead log, which the replica shares with the master.
 type journal struct {
-	wal     *wal.Log
-	records int
+	wal *wal.Log
+	// weight counts the records in the file, and the entries in those.
+	weight int
 	// record is reused for each write, which spares an allocation.
 	record record
 }
@@ -40,6 +41,8 @@ type record struct {
 	master   register.Record
 }
 
+func (x *record) weight() int { return 1 + len(x.suffix.entries) }
+
 func (x *record) Code(c *wire.Coder) {
 	wire.Uint(c, &x.kind)
 	wire.Uint(c, &x.promised)
@@ -56,7 +59,7 @@ func (x *record) Code(c *wire.Coder) {
 func (r *replica) save(x record) {
 	x.promised = r.rules.Durable(r.Promised, r.log.last().ballot)
 	r.record = x
-	r.records++
+	r.weight += x.weight()
 	r.wal.Append(&r.record)
 }
 
@@ -64,9 +67,9 @@ func (r *replica) save(x record) {
 func (r *replica) Save(x *register.Record) { r.save(record{kind: masterRecord, master: *x}) }
 
 // Sync implements register.Journal. It keeps the file in proportion to the log, even
-// through many ballots that commit nothing.
+// through many ballots that commit nothing, or that each replace the same entries.
 func (r *replica) Sync(then func()) {
-	if r.records > len(r.log.entries)+slack {
+	if r.weight > 2*len(r.log.entries)+slack {
 		r.rewrite()
 	}
 	r.wal.Sync(then)
@@ -74,7 +77,7 @@ func (r *replica) Sync(then func()) {
 
 // rewrite replaces the write-ahead log by the least that describes this node.
 func (r *replica) rewrite() {
-	r.records = 0
+	r.weight = 0
 	r.wal.Reset()
 	r.save(record{kind: suffixRecord, suffix: r.log.whole(r.log.last().index)})
 	r.master.SaveAll()
@@ -86,7 +89,7 @@ func (r *replica) replay(data []byte) error {
 	if err := wire.Decode(data, &x); err != nil {
 		return err
 	}
-	r.records++
+	r.weight += x.weight()
 	switch r.Promised = x.promised; x.kind {
 	case suffixRecord:
 		if !x.suffix.whole && !r.log.has(x.suffix.prev) {
