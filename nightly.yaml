@@ -21,15 +21,20 @@ tests:
         faults: [byzantine, benign]
         pipelined: ["false", "true"]
 
-  - system: raft
-    strategy: random
+  - {system: hotstuff, set: {chained: true}}
+  - {system: jolteon, set: {pipelined: true}}
+  - {system: jolteon, set: {faults: benign}, matrix: {set: {pipelined: [false, true]}}}
+  - {system: bpcon, set: {proof: relay}}
+  - {system: caspaxos, set: {prepare: always}}
+  - {system: vertical-paxos, set: {write-quorum: rotating}}
+  - {system: raft, strategy: random}
 
-  - system: raft
-    backend: docker
-    seeds: 3
+  - backend: docker
+    seeds: 1
     matrix:
-      set:
-        reconfig: [single, joint]
+      system: all
+
+  - {system: raft, backend: docker, seeds: 2, set: {reconfig: joint}}
 
   # Every planted bug must be caught. Its cell stops as soon as it is.
   - expect: invalid
@@ -42,3 +47,11 @@ tests:
     expect: invalid
     matrix:
       bug: [local-read, vote-by-length]
+
+  # More liars than a protocol withstands must break it, or the attacks have no teeth.
+  - expect: invalid
+    nodes: 4
+    set: {byzantine: 2}
+    checks: qtree
+    matrix:
+      system: [pbft, hotstuff, jolteon, bpcon]

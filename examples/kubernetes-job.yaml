@@ -21,7 +21,7 @@ spec:
       restartPolicy: Never
       containers:
         - name: shard
-          image: registry.example.com/adochaos:nightly
+          image: adochaos:nightly # as pushed
           command: [/adochaos, campaign, raft, --budget, 30m, --jobs, "2", --out, /results, --shard, $(SHARD)/8]
           env:
             - name: SHARD

@@ -20,8 +20,8 @@ func (r *Recipe) checkNemesesHaveLiars() error {
 	if liars == nil || !slices.ContainsFunc(t.Nemeses, nemesis.Name.Corrupts) || liars.Choose(t.Spec(), rand.New(rand.NewPCG(0, 0))) != 0 {
 		return nil
 	}
-	if _, err := r.system.Protocol(t.Spec()); err != nil {
-		return blame(FieldNodes, err)
+	if err := r.checkProtocol(t); err != nil {
+		return err
 	}
 	if r.plan.Nemeses != nil {
 		return blame(FieldNemesis, fmt.Errorf("with these options %s has no Byzantine node, so choose among its other nemeses", t.System))

@@ -155,8 +155,8 @@ func (r *Recipe) checkSchedule() error {
 
 // checkCombination refuses what is wrong only together.
 func (r *Recipe) checkCombination(t *Test) error {
-	if _, err := r.system.Protocol(t.Spec()); err != nil {
-		return blame(FieldNodes, err)
+	if err := r.checkProtocol(t); err != nil {
+		return err
 	}
 	// No protocol with timeouts can promise progress on a network that is slower.
 	timeout := t.Spec().Timeout()
@@ -164,6 +164,24 @@ func (r *Recipe) checkCombination(t *Test) error {
 		return blame(FieldSet, errors.New("timeout must be at least 10 times latency and 4 times sync-time"))
 	}
 	return r.checkLiars(t)
+}
+
+// checkProtocol blames a protocol's refusal on an option without which it would not
+// refuse, and else on the number of nodes.
+func (r *Recipe) checkProtocol(t *Test) error {
+	_, refusal := r.system.Protocol(t.Spec())
+	if refusal == nil {
+		return nil
+	}
+	spec := t.Spec()
+	spec.Settings = maps.Clone(t.Settings)
+	for _, o := range r.system.Options {
+		spec.Settings[o.Name] = o.Default
+		if _, err := r.system.Protocol(spec); err == nil {
+			return &FieldError{FieldSet, o.Name, refusal}
+		}
+	}
+	return blame(FieldNodes, refusal)
 }
 
 func workloadOf(name workloads.Name) workloads.Kind {

@@ -4,12 +4,11 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/measure"
 )
 
 // Cost returns, for each trace, the nanoseconds of CPU time an event that fresh
@@ -30,12 +29,12 @@ func Cost(b *testing.B, fresh func() []checker.Stream, traces ...[]history.Event
 		for i, events := range traces {
 			runs := 1 + eventsPerTry/len(events)
 			runtime.GC()
-			start := cpuTime(b)
+			start := measure.CPU()
 			for run := range runs {
 				from := run * len(events) % len(copies[i])
 				judge(b, copies[i][from:from+len(events)], fresh())
 			}
-			costs[i] = min(costs[i], float64(cpuTime(b)-start)/float64(runs*len(events)))
+			costs[i] = min(costs[i], float64(measure.CPU()-start)/float64(runs*len(events)))
 		}
 	}
 	return costs
@@ -101,13 +100,4 @@ func judge(b *testing.B, events []history.Event, checks []checker.Stream) {
 			b.Fatalf("got %+v", r)
 		}
 	}
-}
-
-func cpuTime(b *testing.B) time.Duration {
-	b.Helper()
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

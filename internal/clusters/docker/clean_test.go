@@ -26,19 +26,19 @@ func TestCleanRemovesADeadRunAndNoLiveOne(t *testing.T) {
 	const whole = 7
 	removed, err := engine.Clean(t.Context(), docker.CleanOptions{})
 	check(t, err)
-	if left := remains(t, engine, name); left != whole || removed.Live < 2 {
+	if left := dockertest.Remains(t, engine, name); left != whole || removed.Live < 2 {
 		t.Fatalf("Clean saw %d live runs, and left %d things of another process's", removed.Live, left)
 	}
 
 	kill()
 	found := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{}), docker.LeftoversTopic)
 	// Another package's tests may have cleaned meanwhile.
-	if remains(t, engine, name) == whole && found.Health != docker.Impaired {
+	if dockertest.Remains(t, engine, name) == whole && found.Health != docker.Impaired {
 		t.Errorf("Doctor overlooked the dead run: %+v", found)
 	}
 	_, err = engine.Clean(t.Context(), docker.CleanOptions{})
 	check(t, err)
-	if left := remains(t, engine, name); left != 0 {
+	if left := dockertest.Remains(t, engine, name); left != 0 {
 		t.Errorf("Clean left %d things of a dead run", left)
 	}
 	live.expect(1, order{Verb: "echo", Text: "unharmed"}, "unharmed")

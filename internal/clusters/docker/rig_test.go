@@ -1,16 +1,12 @@
 package docker_test
 
 import (
-	"context"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/docker/docker/api/types/container"
-	"github.com/docker/docker/api/types/filters"
-	"github.com/docker/docker/api/types/network"
-	"github.com/docker/docker/api/types/volume"
 
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/clusters/docker"
@@ -85,7 +81,7 @@ func (r *rig) finish() {
 	if len(r.troubles) > 0 {
 		r.t.Errorf("trouble: %v", r.troubles)
 	}
-	if left := remains(r.t, r.engine, r.cluster.Name()); left != 0 {
+	if left := dockertest.Remains(r.t, r.engine, r.cluster.Name()); left != 0 {
 		r.t.Errorf("Close left %d things behind", left)
 	}
 	if r.t.Failed() {
@@ -98,19 +94,6 @@ func puppets(t testing.TB, n int) *rig {
 	r := newRig(t, dockertest.Engine(t), node.Spec{System: "puppet", Seed: 1})
 	r.act(r.cluster.Start, node.First(n))
 	return r
-}
-
-// remains counts the containers, networks and volumes whose names hold name.
-func remains(t testing.TB, engine *docker.Engine, name string) int {
-	t.Helper()
-	ctx, api, named := context.Background(), engine.API(), filters.NewArgs(filters.Arg("name", name))
-	containers, err := api.ContainerList(ctx, container.ListOptions{All: true, Filters: named})
-	check(t, err)
-	networks, err := api.NetworkList(ctx, network.ListOptions{Filters: named})
-	check(t, err)
-	volumes, err := api.VolumeList(ctx, volume.ListOptions{Filters: named})
-	check(t, err)
-	return len(containers) + len(networks) + len(volumes.Volumes)
 }
 
 func check(t testing.TB, err error) {

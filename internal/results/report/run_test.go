@@ -7,13 +7,13 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/measure"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -123,20 +123,14 @@ func TestLongRunDropsNothingNearItsViolations(t *testing.T) {
 func BenchmarkWriteRun300k(b *testing.B) {
 	s := longStory(b, 300_000)
 	inside := s.judge()
-	start := cpuTime(b)
+	start := measure.CPU()
 	for b.Loop() {
 		must(b, WriteRun(&s.Run, inside))
 	}
-	b.ReportMetric((cpuTime(b)-start).Seconds()/float64(b.N), "cpu-s/op")
+	b.ReportMetric((measure.CPU()-start).Seconds()/float64(b.N), "cpu-s/op")
 	page := read(b, filepath.Join(s.Dir, results.ReportFile))
 	b.ReportMetric(float64(len(page))/1e6, "MB")
 	checkLongReport(b, s, page)
-}
-
-func cpuTime(b *testing.B) time.Duration {
-	var usage syscall.Rusage
-	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 func TestBlamedTreeComesFirstAmongThousands(t *testing.T) {
