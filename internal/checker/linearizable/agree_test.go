@@ -35,9 +35,7 @@ func mustCheck(tb testing.TB, ops []history.Op, o Options) checker.Result {
 	return r
 }
 
-// searchInSmallTurns takes a short history down the paths of a hard one: no judge
-// settles it, and the search is paused, tries windows and is relaxed.
-func searchInSmallTurns(tb testing.TB, name model.Name, ops []history.Op) checker.Verdict {
+func onlySubject(tb testing.TB, name model.Name, ops []history.Op) *subject {
 	o := Options{Model: name}
 	m, _ := o.model()
 	c, _ := pair(Slice(ops))
@@ -45,10 +43,17 @@ func searchInSmallTurns(tb testing.TB, name model.Name, ops []history.Op) checke
 	if err != nil {
 		tb.Fatal(err)
 	}
-	for patience := 1; subjects[0].verdict == checker.Unknown; patience++ {
-		subjects[0].search(patience, func() bool { return false })
+	return subjects[0]
+}
+
+// searchInSmallTurns takes a short history down the paths of a hard one: no judge
+// settles it, and the search is paused, tries windows and is relaxed.
+func searchInSmallTurns(tb testing.TB, name model.Name, ops []history.Op) checker.Verdict {
+	s := onlySubject(tb, name, ops)
+	for patience := 1; s.verdict == checker.Unknown; patience++ {
+		s.search(patience, func() bool { return false })
 	}
-	return subjects[0].verdict
+	return s.verdict
 }
 
 // agree holds both engines against the naive model, and counts the invalid
@@ -93,3 +98,37 @@ func TestEnginesAgree(t *testing.T) {
 		})
 	}
 }
+
+// scramble returns a short history whose operations keep their results but get new
+// intervals. Lies leave most of a true history intact, and this reaches the rest.
+func scramble(m model.Name, seed uint64) []history.Op {
+	r := rand.New(rand.NewPCG(seed, 8))
+	truth, _ := generate(seed, shape{model: m, ops: 3 + r.IntN(5), clients: 3, values: 3 * r.IntN(2), timeouts: 0.3 * float64(r.IntN(2))})
+	var ops []history.Op
+	for i, op := range truth {
+		if op.Type != history.Invoke {
+			continue
+		}
+		done := truth[i+1+slices.IndexFunc(truth[i+1:], func(o history.Op) bool { return o.Process == op.Process })]
+		op.Process, done.Process = history.Process(i), history.Process(i)
+		at := r.IntN(len(ops) + 1)
+		ops = slices.Insert(ops, at, op)
+		ops = slices.Insert(ops, at+1+r.IntN(len(ops)-at), done)
+	}
+	return ops
+}
+
+// agreeOnScrambled holds each model's judge against the naive model.
+func agreeOnScrambled(tb testing.TB, seeds uint64) {
+	for _, m := range model.All() {
+		for seed := range seeds {
+			ops := scramble(m.Name, seed)
+			s := onlySubject(tb, m.Name, ops)
+			if s.judge(); s.verdict != checker.Unknown && (s.verdict == checker.Valid) != naiveCheck(m.Name, ops) {
+				tb.Fatalf("%s, seed %d: the judge is wrong to say %v\n%s", m.Name, seed, s.verdict, dump(ops))
+			}
+		}
+	}
+}
+
+func TestJudgesAgreeOnScrambledHistories(t *testing.T) { agreeOnScrambled(t, 5000) }

@@ -47,6 +47,12 @@ func BenchmarkEnginesAgree(b *testing.B) {
 	}
 }
 
+func BenchmarkJudgesAgreeOnScrambledHistories(b *testing.B) {
+	for b.Loop() {
+		agreeOnScrambled(b, 100_000)
+	}
+}
+
 // hardCase is a history of one register on which Porcupine needs long or fails.
 type hardCase struct {
 	name string

@@ -59,6 +59,7 @@ func TestVerdictsAndWitnesses(t *testing.T) {
 		{"1 :enqueue 1; 1 :enqueue 2; 2 :dequeue nil > 2", "dequeued 2 (lines 5–6) while 1 was still ahead of it"},
 		{"1 :enqueue 1; 1 :enqueue 2; 3 :invoke :dequeue nil; 2 :dequeue nil > 2", ""},
 		{"1 :add 1; 1 :add 2; 2 :read nil > #{2}", "which lacks 1"},
+		{"1 :invoke :add 2; 2 :invoke :read nil; 3 :read nil > #{0 2}; 4 :add 0; 2 :ok :read #{0}", "read [2 0] (lines 3–4), but nobody had tried to add 0"},
 		{"1 :add 1; 1 :add 2; 2 :read nil > 2", "leave at least 3"},
 		{"1 :propose [0 :a]; 2 :propose [1 :b]; 2 :propose [0 :c] > [0 :a]", ""},
 		{"1 :propose [0 :a]; 2 :propose [0 :b]", "On key 0, process 2 proposed :b and learned :b"},

@@ -1,6 +1,7 @@
 package linearizable
 
 import (
+	"hash/crc32"
 	"slices"
 
 	"github.com/anishathalye/porcupine"
@@ -92,6 +93,7 @@ func naiveCheck(m model.Name, lines []history.Op) bool {
 	return porcupine.CheckOperations(porcupine.Model{
 		Init:  func() any { return history.Value{} },
 		Equal: func(a, b any) bool { return a.(history.Value).Equal(b.(history.Value)) },
+		Hash:  func(state any) uint64 { return uint64(crc32.ChecksumIEEE(state.(history.Value).AppendEDN(nil))) },
 		Step: func(state, input, output any) (bool, any) {
 			call, done := input.(*history.Op), output.(*history.Op)
 			next, out, ok := naiveApply(m, state.(history.Value), call.F, call.Value)

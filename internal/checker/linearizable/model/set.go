@@ -139,6 +139,13 @@ func (s *set) Judge(e Evidence) (*Violation, bool) {
 			return violation(StaleRead, []search.Op{lastRead, earliest}, "%s, which lacks %s, but before that read began %s.",
 				e.Cite(lastRead), s.values.name(now.missingFrom(s.rows.list[lastRead.A])), e.Cite(earliest)), false
 		}
+		unadded := func(element int32) *Violation {
+			return e.phantom(earliest, s.values.name(element), "add", func(o search.Op) bool { return o.Kind == setAdd && o.A == element })
+		}
+		// A smaller read may have returned later, and placed an add too late for this one.
+		if earliest.Ret < lastAdd.Call {
+			return unadded(lastAdd.A), false
+		}
 		newest := lastAdd
 		for i := range now.len() {
 			element := now.at(i)
@@ -146,7 +153,7 @@ func (s *set) Judge(e Evidence) (*Violation, bool) {
 				continue
 			}
 			if firstCall[element] == none || e.Ops[firstCall[element]].Call > earliest.Ret {
-				return e.phantom(earliest, s.values.name(element), "add", func(o search.Op) bool { return o.Kind == setAdd && o.A == element }), false
+				return unadded(element), false
 			}
 			if v := place(element); v != nil {
 				return v, false
