@@ -114,3 +114,13 @@ func TestCASPaxosProposesOnlyInABallotThatItHasStored(t *testing.T) {
 		t.Errorf("got the proposals %+v, want none before the second write", adds)
 	}
 }
+
+func TestCASPaxosWaitsForARivalBetweenItsPhases(t *testing.T) {
+	const rivals = threeCASPaxos + "write 0 1 at n1\nuntil promise n2\nwrite 0 2 at n2\n"
+	if p := playToValid(t, rivals+"await"); len(p.events(history.Timeout)) > 0 || p.call(0).took != twoPhases {
+		t.Errorf("the first write took %v, with the conflicts %+v", p.call(0).took, p.events(history.Timeout))
+	}
+	if c := playToValid(t, rivals+"kill n1\nawait").call(1); c.Type != history.OK || c.took > 200*time.Millisecond {
+		t.Errorf("after its rival died, a write ended as %v in %v, want little over half a timeout", c.Type, c.took)
+	}
+}

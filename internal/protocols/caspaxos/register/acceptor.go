@@ -40,6 +40,7 @@ func (b *Bank) onAccept(from node.ID, m *accept) {
 	b.Journal.Sync(func() {
 		b.Env.Report(history.Event{Op: history.Vote, Tree: string(m.key), Round: m.round()})
 		b.send(from, &accepted{m.key, m.version})
+		b.rivalDone(c)
 	})
 }
 

@@ -15,6 +15,8 @@ const (
 	resendTicks     = ticksPerTimeout / 4
 	// The longest wait after a conflict doubles from 2 ticks to 2 timeouts.
 	maxDoublings = 5
+	// courtesyTicks is the longest wait for a rival that is between its two phases.
+	courtesyTicks = ticksPerTimeout / 2
 	// patienceTicks is how long a proposer tries. By then its clients have moved on.
 	patienceTicks = 4 * ticksPerTimeout
 )
@@ -38,8 +40,8 @@ type proposer struct {
 	latest vote
 	// elected says that the poll's ballot is through its first phase, and not outbid.
 	elected bool
-	// highest is the highest ballot heard of.
-	highest synod.Ballot
+	// highest is the highest ballot heard of, and awaited the last that was waited for.
+	highest, awaited synod.Ballot
 	// age counts the ticks since Propose, and the next step is due at the age due.
 	age, due  int
 	conflicts int
@@ -60,7 +62,12 @@ func (b *Bank) Propose(k Key) {
 	}
 }
 
+// prepare begins a ballot, unless that would cut off a rival who may be nearly done.
 func (b *Bank) prepare(c *cell) {
+	if rival := c.Promised; rival.Owner() != b.id && rival > max(c.vote.ballot, c.awaited) {
+		c.phase, c.awaited, c.due = backingOff, rival, c.age+courtesyTicks
+		return
+	}
 	c.highest = max(c.highest, c.Promised).Next(b.id)
 	c.elected, c.latest = false, vote{}
 	b.begin(c, preparing, c.highest, &prepare{c.key, c.highest})
@@ -130,6 +137,13 @@ func (b *Bank) outbid(c *cell, rival synod.Ballot) {
 		b.Env.Report(history.Event{Op: history.Timeout, Tree: string(c.key), Round: c.poll.Ballot.Round()})
 		c.conflicts++
 		c.phase, c.due = backingOff, c.age+1+b.Env.Rand().IntN(1<<min(c.conflicts, maxDoublings))
+	}
+}
+
+// rivalDone cuts a wait short, now that a rival's change is stored here.
+func (b *Bank) rivalDone(c *cell) {
+	if c.phase == backingOff {
+		c.due = min(c.due, c.age+1+b.Env.Rand().IntN(resendTicks))
 	}
 }
 
