@@ -133,6 +133,10 @@ func (d *drawing) guided() Schedule {
 	)
 	// A leg mostly lasts for an election, but may be much shorter.
 	for least := duration(0); least.Std() < d.Length; {
+		if d.rand.IntN(4) == 0 && slices.Contains(d.Nemeses, Partition) {
+			s = append(s, d.exile()...)
+			least += duration(d.Timeout)
+		}
 		d.redraw(&t)
 		legs := 2 + d.rand.IntN(4)
 		for leg := range legs {
@@ -143,6 +147,17 @@ func (d *drawing) guided() Schedule {
 		least += s[len(s)-1].Wait + duration(legs)*duration(d.Timeout)/2
 	}
 	return s
+}
+
+// exile is the plainest relay: the leader is cut off until a successor has served for
+// a while, and is then let back in with all that it did meanwhile.
+func (d *drawing) exile() []Strike {
+	within := duration(d.Timeout) * 4
+	cut := d.finish(Fault{Nemesis: Partition, Shape: Split, Aim: Leader, Group: oneOf(d.rand, One, One, Minority), Until: 1})
+	return []Strike{
+		{Wait: d.between(0.125, 1), On: &Trigger{Op: history.Commit, Within: within}, Faults: []Fault{cut}},
+		{On: &Trigger{Op: history.Commit, Fresh: true, Within: within, Delay: d.between(1, 4)}},
+	}
 }
 
 // leg draws the strike at a place in its relay, after which left strikes remain.
