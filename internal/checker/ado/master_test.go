@@ -77,6 +77,10 @@ func TestAMasterSetsTheMembershipOfEachEpoch(t *testing.T) {
 			Script: moved + "a,b promise 2 for=b | b elect 2 parent=1.1 voters=a,b",
 		},
 		{
+			Name: "a promise for the log counted for the master", Rule: ledger.PromiseNotGiven, Says: `c's promise to a for epoch 1 of tree "master"`,
+			Script: active + "a config 0 tree=master members=a,b,c | a promise 1 tree=master for=a | a elect 1 tree=master parent=0 voters=a,c",
+		},
+		{
 			Name: "two memberships for one epoch", Rule: ledger.AppointedTwice, Certain: true, Says: "appointed once",
 			Script: moved + "n appoint 2 for=d parent=1 members=d masters=m",
 		},

@@ -114,10 +114,10 @@ func (s *steps) source(n need) Line {
 	case Timeout:
 		return *s.timeouts.At(n.voter, n.id)
 	}
-	if own := s.promise(n, n.id); own != 0 {
+	if own := s.promise(n, n.id); own != 0 || l.Tree(Unnamed).top != 0 {
 		return own
 	}
-	// A promise in the unnamed tree holds for every tree.
+	// The unnamed tree has no rounds of its own, so a promise in it holds for every tree.
 	return s.promise(n, *l.locate(Unnamed, &l.Node(n.id).Round))
 }
 
