@@ -15,6 +15,8 @@ type actor struct {
 	leads ID
 	// moves holds its applies and restores of slots that have a Config.
 	moves []Line
+	// era is the move that it goes by now, or 0 for the first membership.
+	era Line
 }
 
 func (l *Ledger) actor(name history.Node) Actor {

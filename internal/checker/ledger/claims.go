@@ -34,6 +34,11 @@ func (l *Ledger) claim(line Line, r *Record) {
 		return
 	}
 	l.claims[r.Kind]++
+	if era := l.actors[r.Actor].era; era != 0 && r.Kind == Elect && l.Node(root).Tree == Unnamed {
+		// An election for all slots is for those after the actor's last stop.
+		l.checkQuorum(line, era)
+		return
+	}
 	under := r.Round
 	switch r.Kind {
 	case Add, Elect:

@@ -82,7 +82,7 @@ func (l *Ledger) configBefore(line Line, tree *Tree) Line {
 }
 
 // inheritConfigs ends the wait of the trees that never got their own Config.
-func (l *Ledger) inheritConfigs() {
+func (l *Ledger) inheritConfigs(stops []Line) {
 	shared := l.Tree(Unnamed).config
 	for t := Unnamed; t <= l.trees.Last(); t++ {
 		switch waiting := l.Tree(t).unconfigured; {
@@ -91,7 +91,7 @@ func (l *Ledger) inheritConfigs() {
 			l.common.Warn("No config was reported, so the size of quorums was not checked.")
 			return
 		case l.complete:
-			l.runWithConfig(waiting, shared)
+			l.runWithConfig(waiting, l.dueIn(l.Tree(t).Slot, stops))
 		}
 	}
 }

@@ -20,8 +20,15 @@ func (l *Ledger) isStop(line Line) bool {
 func (l *Ledger) slotOf(line Line) uint64 { return l.TreeOf(l.Record(line).Round).Slot }
 
 func (l *Ledger) move(line Line, r *Record) {
-	if r.detail != 0 && l.opts.Model == SingleDecree && l.Config(line) != nil && l.slotOf(line) > 0 {
-		l.actors[r.Actor].moves = append(l.actors[r.Actor].moves, line)
+	if l.opts.Model != SingleDecree {
+		return
+	}
+	switch a := &l.actors[r.Actor]; {
+	case r.detail != 0 && l.Config(line) != nil && l.slotOf(line) > 0:
+		a.moves, a.era = append(a.moves, line), line
+	case r.Kind == Restore && a.era != 0 && l.slotOf(line) < l.slotOf(a.era):
+		// A restart has lost the stop. Had an earlier one held, the line would say so.
+		a.era = 0
 	}
 }
 
@@ -35,25 +42,35 @@ func (l *Ledger) movedBefore(line Line, tree *Tree) Line {
 	return 0
 }
 
-// checkMoves holds every move, and every slot whose quorums were counted, to the
-// last stop that was decided before it.
-func (l *Ledger) checkMoves() {
+// decidedStops returns the adds of the stops that were decided, by slot.
+func (l *Ledger) decidedStops() []Line {
 	var stops []Line
 	for t := Unnamed; t <= l.trees.Last(); t++ {
 		if add := l.Node(l.Tree(t).Decided).Add; add != 0 && l.Config(add) != nil && l.isStop(add) {
 			stops = append(stops, add)
 		}
 	}
+	slices.SortFunc(stops, func(a, b Line) int { return cmp.Compare(l.slotOf(a), l.slotOf(b)) })
+	return stops
+}
+
+// dueIn returns the line with a slot's membership: the last stop before it, or else
+// the unnamed tree's config.
+func (l *Ledger) dueIn(slot uint64, stops []Line) Line {
+	if i, _ := slices.BinarySearchFunc(stops, slot, func(s Line, n uint64) int { return cmp.Compare(l.slotOf(s), n) }); i > 0 {
+		return stops[i-1]
+	}
+	return l.Tree(Unnamed).config
+}
+
+// checkMoves holds every move, and every slot whose quorums were counted, to the
+// last stop that was decided before it.
+func (l *Ledger) checkMoves(stops []Line) {
 	if len(stops) == 0 && !slices.ContainsFunc(l.actors, func(a actor) bool { return a.moves != nil }) {
 		return
 	}
-	slices.SortFunc(stops, func(a, b Line) int { return cmp.Compare(l.slotOf(a), l.slotOf(b)) })
 	check := func(used Line, slot uint64) {
-		due := l.Tree(Unnamed).config
-		if i, _ := slices.BinarySearchFunc(stops, slot, func(s Line, n uint64) int { return cmp.Compare(l.slotOf(s), n) }); i > 0 {
-			due = stops[i-1]
-		}
-		if due != 0 && !quorum.Same(l.Config(due), l.Config(used)) {
+		if due := l.dueIn(slot, stops); due != 0 && !quorum.Same(l.Config(due), l.Config(used)) {
 			l.common.Lack(ConfigsDiffer, []Line{used, due}, "In slot %d a quorum is %s for %s, but the slots before it decided on %s.",
 				slot, quorum.Describe(l.Config(used)), l.Who(used), quorum.Describe(l.Config(due)))
 		}

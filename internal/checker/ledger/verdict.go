@@ -61,8 +61,9 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	// A line that could not be read is as good as lost.
 	a.complete, a.doubts, a.warnings = complete && a.rejected == 0, nil, nil
 	last()
-	a.inheritConfigs()
-	a.checkMoves()
+	stops := a.decidedStops()
+	a.inheritConfigs(stops)
+	a.checkMoves(stops)
 	a.checkSuccession()
 	a.checkHearsay()
 	a.checkRestated()

@@ -42,6 +42,20 @@ func TestAStopChangesTheMembershipOfLaterSlots(t *testing.T) {
 			Name: "the old members go on", Rule: ledger.ConfigsDiffer, Says: "In slot 3",
 			Script: stopped + "a add 1 tree=3 value=x | a commit 1 tree=3 voters=a,b",
 		},
+		{Name: "a successor that names no membership", Script: stopped + "e add 4 tree=2 value=x | e commit 4 tree=2 voters=d,e"},
+		{
+			Name: "an old member that names none", Rule: ledger.NotAQuorum, Says: "{d, e, f}",
+			Script: stopped + "b add 1 tree=2 value=x | b commit 1 tree=2 voters=a,b",
+		},
+		{Name: "an election for all slots", Script: stopped + "d apply 1 tree=1 value=config members=d,e,f | d elect 4 voters=d,e"},
+		{
+			Name: "one by the old voters", Rule: ledger.NotAQuorum, Certain: true, Says: "{d, e, f}",
+			Script: stopped + "a apply 1 tree=1 value=config members=d,e,f | a elect 4 voters=a,b",
+		},
+		{
+			Name:   "one after a restart that lost the stop",
+			Script: stopped + "a apply 1 tree=1 value=config members=d,e,f | a restore 0 | a elect 4 voters=a,b",
+		},
 		{
 			Name: "a move to other members", Rule: ledger.ConfigsDiffer, Says: "In slot 2",
 			Script: stopped + "d apply 1 tree=1 value=config members=d",
