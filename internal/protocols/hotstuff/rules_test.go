@@ -29,7 +29,7 @@ func TestWhatACertificateLocksAndCommits(t *testing.T) {
 		{basic(nil), prepare, chainOf(1, 2, 3), 0, 0},
 		{basic(nil), preCommit, chainOf(1, 2, 3), 3, 0},
 		{basic(nil), commit, chainOf(1, 2, 7), 7, 7},
-		{chained(nil), prepare, chainOf(1, 2, 3), 2, 1},
+		{chained(nil), prepare, chainOf(5, 6, 7), 6, 5},
 		{chained(nil), prepare, chainOf(1, 2, 4), 2, 0},
 		{chained(nil), prepare, chainOf(1, 3, 4), 3, 0},
 	} {
