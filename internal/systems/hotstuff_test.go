@@ -70,7 +70,7 @@ func TestEveryLieIsToldAboutBlocks(t *testing.T) {
 					}
 				}})
 			}
-			want := []string{"bad-certificate", "bad-timeout-certificate", "bad-signature", "not-the-leader", "unsafe-proposal", "forged-command", "ill-formed-timeout"}
+			want := []string{"bad-certificate", "bad-timeout-certificate", "bad-signature", "bad-snapshot", "not-the-leader", "unsafe-proposal", "forged-command", "ill-formed-timeout"}
 			for lie := clusters.Lie(1); lie <= clusters.AllLies; lie <<= 1 {
 				want = append(want, lie.String())
 			}

@@ -15,6 +15,8 @@ func (f *forger) badCertificate(m wire.Message) wire.Message {
 		case p.TC != nil:
 			p.TC = f.spoilTC(p.TC)
 			return &p
+		case f.Rand().IntN(3) == 0:
+			return f.inventSnapshot(p.Block, uint64(p.Block.View))
 		case f.Rand().IntN(2) == 0:
 			p.Justify.Seals = f.Spoil(p.Justify.Seals)
 			return &p
@@ -30,10 +32,7 @@ func (f *forger) badCertificate(m wire.Message) wire.Message {
 	case *blocks.Timeout:
 		return &blocks.News{QC: m.QC, TC: f.spoilTC(&blocks.TC{View: m.View, Claims: []blocks.Claim{{High: m.QC.View, Seal: m.Seal}}})}
 	case *blocks.Snapshot:
-		s := blocks.Snapshot{Block: m.Block, Height: m.Height}
-		c := s.Checkpoint(s.Block.Ref(f.Notary))
-		s.Seals = f.Spoil(bft.Certificate{f.Notary.Sign(blocks.CheckpointDomain, &c)})
-		return &s
+		return f.inventSnapshot(m.Block, m.Height)
 	}
 	return nil
 }
@@ -42,6 +41,13 @@ func (f *forger) badCertificate(m wire.Message) wire.Message {
 func (f *forger) invent(ref blocks.Ref) blocks.QC {
 	v := f.vote(blocks.Ballot{Ref: ref, Phase: f.variant.Rules.Last})
 	return blocks.QC{Ballot: v.Ballot, Seals: f.Spoil(bft.Certificate{v.Seal})}
+}
+
+// inventSnapshot says, on this node's word alone, that a block left the state empty.
+func (f *forger) inventSnapshot(b blocks.Block, height uint64) *blocks.Snapshot {
+	s := &blocks.Snapshot{Block: b, Height: height}
+	s.Seals = f.Spoil(bft.Certificate{f.Notary.Sign(blocks.CheckpointDomain, new(s.Checkpoint(b.Ref(f.Notary))))})
+	return s
 }
 
 func (f *forger) spoilTC(tc *blocks.TC) *blocks.TC {

@@ -115,7 +115,9 @@ func (f *forger) shift(m wire.Message) wire.Message {
 	switch m := m.(type) {
 	case *blocks.Proposal:
 		p := *m
-		p.Block = f.shiftBlock(p.Block)
+		if p.Block = f.shiftBlock(p.Block); p.Block.View == m.Block.View {
+			return f.champion(clusters.Shift, &p)
+		}
 		return &p
 	case *blocks.Vote:
 		b := m.Ballot
@@ -151,7 +153,7 @@ func (f *forger) shift(m wire.Message) wire.Message {
 
 // shiftBlock changes the view, or a command, which its client then has not signed.
 func (f *forger) shiftBlock(b blocks.Block) blocks.Block {
-	if len(b.Batch) == 0 || f.Rand().IntN(2) == 0 {
+	if len(b.Batch) == 0 || f.Plot(uint64(b.View))&2 == 0 {
 		b.View = f.nudge(b.View)
 		return b
 	}
