@@ -175,7 +175,7 @@ func (r *replica) reportAdd(e *entry, p *Proposal) {
 
 // execute applies the decided slots that are next in order.
 func (r *replica) execute() {
-	before := r.executed
+	before, oldest := r.executed, r.service.Oldest()
 	for e := r.entry(before + 1); e != nil && e.decided != nil; e = r.entry(r.executed + 1) {
 		r.executed++
 		r.env.Report(history.Event{Op: history.Apply, Tree: e.tree, Round: e.decided.View.round(), Value: e.decided.Batch.Value()})
@@ -185,7 +185,7 @@ func (r *replica) execute() {
 		}
 	}
 	if r.executed > before {
-		r.progressed()
+		r.progressed(oldest)
 	}
 	r.serve()
 }

@@ -52,11 +52,12 @@ func (r *replica) onTransfer(m *Transfer) flaw {
 	case MarkOf(m.Slot, m.State) != m.Mark:
 		return badState
 	case m.Slot > r.executed:
+		oldest := r.service.Oldest()
 		if r.restore(m) != nil {
 			return badState
 		}
 		r.env.Log(fmt.Sprintf("took over the state after slot %d", m.Slot))
-		r.progressed()
+		r.progressed(oldest)
 		r.behind = true
 	}
 	r.stabilize(m)

@@ -16,9 +16,8 @@ const maxDoublings = 3
 type pacer struct {
 	// views holds the highest view that each other member has claimed to be in.
 	views [node.MaxID + 1]View
-	// waiting is set while viewTimer runs. In a view that has begun, it waits for watched.
+	// waiting is set while viewTimer runs.
 	waiting bool
-	watched smr.Command
 	// doublings counts the timeouts since a slot was last executed.
 	doublings int
 }
@@ -29,8 +28,8 @@ func (r *replica) watch() {
 	if r.waiting {
 		return
 	}
-	if r.watched = r.service.Oldest(); r.active() {
-		r.waiting = r.watched != ""
+	if r.active() {
+		r.waiting = r.service.Oldest() != ""
 	} else {
 		r.waiting = r.isQuorum(r.reached(r.view).With(r.id))
 	}
@@ -44,10 +43,11 @@ func (r *replica) stopWaiting() {
 	r.env.StopTimer(viewTimer)
 }
 
-// progressed gives the primary more time only if it has served the oldest order.
-func (r *replica) progressed() {
+// progressed gives the primary more time only if it has served the order that was the
+// oldest just before. One whose client has given up on it does not count.
+func (r *replica) progressed(oldest smr.Command) {
 	r.doublings, r.moved = 0, true
-	if r.active() && r.watched != r.service.Oldest() {
+	if r.active() && oldest != r.service.Oldest() {
 		r.stopWaiting()
 	}
 }
