@@ -100,6 +100,10 @@ func (c *console) rewriteRun(ctx context.Context, dir string) (*results.Summary,
 	if err != nil {
 		return nil, badInput(err)
 	}
+	if stored.Damaged() {
+		c.warn(stored.Warnings())
+		return nil, badInput(fmt.Errorf("%s has lost records since it was judged, so it is left as it was: adochaos check judges what remains", dir))
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, fmt.Errorf("%s is left as it was: %w", dir, err)
 	}

@@ -80,6 +80,7 @@ type Stored struct {
 	run     *results.Run
 	// lin is how the history was checked.
 	lin linearizable.Options
+	damaged bool
 }
 
 // Load reads a run directory, even one that was cut short, and judges it afresh.
@@ -120,6 +121,9 @@ func Load(ctx context.Context, dir string, tune func(*linearizable.Options)) (*S
 		return nil, fmt.Errorf("%s: %w", dir, err)
 	}
 	stored := &Stored{records: r, run: run, lin: lin}
+	if before := run.Summary; before != nil {
+		stored.damaged = !run.Complete && before.Verdict != checker.Unknown && (before.Verdict != s.Verdict || before.Ops != s.Ops)
+	}
 	stored.place(s)
 	return stored, nil
 }
@@ -130,6 +134,10 @@ func (s *Stored) place(summary *results.Summary) {
 
 // Summary returns the verdict.
 func (s *Stored) Summary() *results.Summary { return s.run.Summary }
+
+// Damaged reports whether the directory holds a verdict that rests on records which
+// are gone. Write would replace it with a poorer one.
+func (s *Stored) Damaged() bool { return s.damaged }
 
 // Warnings says what was missing from the directory.
 func (s *Stored) Warnings() []string { return s.run.Warnings }

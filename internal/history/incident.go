@@ -37,4 +37,7 @@ type Incident struct {
 	Nodes   []Node `json:"nodes,omitempty"`
 	// Text says what happened, as a phrase for people.
 	Text string `json:"text,omitempty"`
+	// Ops and Events are how many lines of the history and of the trace Ended vouches for.
+	Ops    int `json:"ops,omitempty"`
+	Events int `json:"events,omitempty"`
 }

@@ -29,7 +29,7 @@ type Run struct {
 	// Warnings say what was missing from the directory, or skipped.
 	Warnings []string
 	// Complete says that the Ended incident is there, and that no stream has been
-	// removed or cut within a line since.
+	// removed or cut since.
 	Complete bool
 }
 
@@ -57,13 +57,16 @@ func Load(dir string) (*Run, error) {
 	run := &Run{Dir: dir, Test: test}
 	// The faults are read first: if the run is still going, an Ended read later
 	// would vouch for lines that were not there yet.
-	err = loadStream(run, FaultsFile, history.ReadIncidents, &run.Incidents)
-	run.Complete = slices.ContainsFunc(run.Incidents, func(i history.Incident) bool { return i.Type == history.Ended })
-	if err == nil {
-		err = loadStream(run, HistoryFile, history.ReadOps, &run.Ops)
+	err = loadStream(run, FaultsFile, history.ReadIncidents, &run.Incidents, 0)
+	var end history.Incident
+	if at := slices.IndexFunc(run.Incidents, func(i history.Incident) bool { return i.Type == history.Ended }); at >= 0 {
+		run.Complete, end = true, run.Incidents[at]
 	}
 	if err == nil {
-		err = loadStream(run, TraceFile, history.ReadTrace, &run.Events)
+		err = loadStream(run, HistoryFile, history.ReadOps, &run.Ops, end.Ops)
+	}
+	if err == nil {
+		err = loadStream(run, TraceFile, history.ReadTrace, &run.Events, end.Events)
 	}
 	if err != nil {
 		return nil, err
@@ -100,7 +103,7 @@ func LoadCampaign(dir string) (*Campaign, error) {
 }
 
 func loadStream[T history.Op | history.Event | history.Incident](
-	run *Run, name string, read func(io.Reader, string, func(*T) error) ([]string, error), into *[]T,
+	run *Run, name string, read func(io.Reader, string, func(*T) error) ([]string, error), into *[]T, written int,
 ) error {
 	path := filepath.Join(run.Dir, name)
 	file, err := os.Open(path)
@@ -120,6 +123,10 @@ func loadStream[T history.Op | history.Event | history.Incident](
 	run.Warnings = append(run.Warnings, warnings...)
 	if len(warnings) > 0 && !endsInNewline(file) {
 		run.Complete = false
+	}
+	if len(*into) < written {
+		run.Complete = false
+		run.Warnings = append(run.Warnings, fmt.Sprintf("%s has %d of the %d records that the run wrote", path, len(*into), written))
 	}
 	return err
 }

@@ -57,9 +57,11 @@ func TestDamagedRunLoadsWithAWarning(t *testing.T) {
 		damage   func(dir string) error
 		complete bool
 	}{
-		"trace removed": {damage: func(dir string) error { return os.Remove(filepath.Join(dir, TraceFile)) }},
-		"history cut":   {damage: func(dir string) error { return os.Truncate(filepath.Join(dir, HistoryFile), 100) }},
-		"summary cut":   {func(dir string) error { return WriteFile(dir, SummaryFile, []byte(`{"form`)) }, true},
+		"trace removed":   {damage: func(dir string) error { return os.Remove(filepath.Join(dir, TraceFile)) }},
+		"history cut":     {damage: func(dir string) error { return os.Truncate(filepath.Join(dir, HistoryFile), 100) }},
+		"history emptied": {damage: func(dir string) error { return os.Truncate(filepath.Join(dir, HistoryFile), 0) }},
+		"trace emptied":   {damage: func(dir string) error { return os.Truncate(filepath.Join(dir, TraceFile), 0) }},
+		"summary cut":     {func(dir string) error { return WriteFile(dir, SummaryFile, []byte(`{"form`)) }, true},
 	} {
 		dir := finished(t)
 		must(t, c.damage(dir))

@@ -33,6 +33,7 @@ type Writer struct {
 type stream struct {
 	file    *os.File
 	size    int64
+	lines   int
 	pending []byte
 }
 
@@ -81,6 +82,7 @@ func (w *Writer) WriteTest(data []byte) error {
 func (w *Writer) Op(op *history.Op) {
 	if w.writable() {
 		w.ops.pending = append(op.AppendJSON(w.ops.pending), '\n')
+		w.ops.lines++
 		w.spill()
 	}
 }
@@ -89,6 +91,7 @@ func (w *Writer) Op(op *history.Op) {
 func (w *Writer) Event(e *history.Event) {
 	if w.writable() {
 		w.events.pending = append(e.AppendJSON(w.events.pending), '\n')
+		w.events.lines++
 		w.spill()
 	}
 }
@@ -105,7 +108,11 @@ func (w *Writer) Incident(i *history.Incident) {
 	if !w.writable() {
 		return
 	}
-	line, err := json.Marshal(i)
+	stamped := *i
+	if ended {
+		stamped.Ops, stamped.Events = w.ops.lines, w.events.lines
+	}
+	line, err := json.Marshal(&stamped)
 	w.fail(w.incidents.file.Name(), err)
 	w.incidents.pending = append(append(w.incidents.pending, line...), '\n')
 	if ended {

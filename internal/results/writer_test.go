@@ -57,7 +57,7 @@ func TestRunReadsBackAsWritten(t *testing.T) {
 	}
 	want.Incidents = []history.Incident{
 		{Time: 5, Type: history.FaultStart, Fault: 1, Nemesis: "kill", Nodes: []history.Node{"n1"}, Text: "killed n1"},
-		{Time: 9, Type: history.Ended},
+		{Time: 9, Type: history.Ended, Ops: 3, Events: 3},
 	}
 	for i := range want.Incidents {
 		w.Incident(&want.Incidents[i])
