@@ -46,6 +46,7 @@ func Merge(parent string, shards []*State) (*State, error) {
 	of := spec.Shard.Of
 	spec.Shard = Shard{}
 	whole := NewState(spec)
+	whole.Version = shards[0].Version
 	clear(whole.Todo)
 	if err := whole.Create(parent); err != nil {
 		return nil, err
@@ -63,7 +64,7 @@ func Merge(parent string, shards []*State) (*State, error) {
 	}
 	for i := range of {
 		if shard := (Shard{(i + 1) % of, of}); !slices.ContainsFunc(shards, func(s *State) bool { return s.Spec.Shard == shard }) {
-			whole.doubt(fmt.Sprintf("shard %v is missing", shard))
+			whole.lack(shard, "is missing")
 		}
 	}
 	whole.Finished = true
@@ -114,9 +115,9 @@ func (s *State) absorb(shard *State, place func(cell int) int) {
 		s.doubt(reason)
 	}
 	if !shard.Finished {
-		s.doubt(fmt.Sprintf("shard %v did not finish", shard.Spec.Shard))
+		s.lack(shard.Spec.Shard, "did not finish")
 	}
-	if shard.Version != s.Version && len(shard.Owed) > 0 {
-		s.doubt(fmt.Sprintf("shard %v ran version %s, so its failures may not repeat here", shard.Spec.Shard, phrase.Line(shard.Version)))
+	if shard.Version != s.Version {
+		s.doubt(fmt.Sprintf("shard %v tested version %s, and not %s", shard.Spec.Shard, phrase.Line(shard.Version), phrase.Line(s.Version)))
 	}
 }

@@ -30,6 +30,8 @@ type State struct {
 	LinesSize int64 `json:"lines_size"`
 	// Finished is set when the seeds or the budget have run out, or a failure has ended it.
 	Finished bool `json:"finished"`
+	// Partial is set when a shard is missing, lost or unfinished.
+	Partial bool `json:"partial,omitempty"`
 }
 
 type todo struct {
@@ -131,6 +133,12 @@ func (s *State) doubt(reason string) {
 	}
 }
 
+// lack notes a shard whose seeds were not all run.
+func (s *State) lack(shard Shard, why string) {
+	s.Partial = true
+	s.doubt(fmt.Sprintf("shard %v %s", shard, why))
+}
+
 // caught reports whether a cell has found the failure that it expects.
 func (s *State) caught(cell int) bool {
 	return s.Spec.Cells[cell].ExpectInvalid && s.Found.Cells[cell].Invalid > 0
@@ -180,7 +188,7 @@ func (s *State) judge(i int) (checker.Verdict, string) {
 		return checker.Invalid, ""
 	case cell.Runs == 0 && (s.Spec.Shard.Of == 0 || !s.Spec.seeds(spec).empty()):
 		return checker.Unknown, fmt.Sprintf("%s was never run: the budget is too small", phrase.Line(cell.Name))
-	case spec.ExpectInvalid && s.Finished && s.Spec.Shard.Of <= 1 && !s.stoppedByFailure():
+	case spec.ExpectInvalid && s.Finished && !s.Partial && s.Spec.Shard.Of <= 1 && !s.stoppedByFailure():
 		return checker.Invalid, ""
 	case spec.ExpectInvalid || cell.Unknown > 0:
 		// Another shard may have caught the bug.

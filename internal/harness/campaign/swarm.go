@@ -86,7 +86,7 @@ func (s *State) RunOnSwarm(ctx context.Context, swarm Swarm, opts Options) error
 	}
 	err = errors.Join(err, <-local)
 	if len(outputs) > 0 {
-		s.gather(outputs, remote, places, err != nil || ctx.Err() != nil)
+		s.gather(outputs, remote, places, err != nil || ctx.Err() != nil, swarm.Image == "")
 	}
 	s.Found.WallSeconds = time.Since(start).Seconds()
 	if err != nil {
@@ -96,8 +96,9 @@ func (s *State) RunOnSwarm(ctx context.Context, swarm Swarm, opts Options) error
 }
 
 // gather absorbs the shards that came back. If the job was cut short, the seeds of the
-// others are left to do. If not, they have been tried enough, and are given up.
-func (s *State) gather(outputs []docker.ShardOutput, remote Spec, places []int, cutShort bool) {
+// others are left to do. If not, they have been tried enough, and are given up. In
+// ownImage the shards ran this program, even if it was compiled anew for the engine.
+func (s *State) gather(outputs []docker.ShardOutput, remote Spec, places []int, cutShort, ownImage bool) {
 	for _, cell := range places {
 		s.Todo[cell].Seeds = nil
 	}
@@ -106,13 +107,16 @@ func (s *State) gather(outputs []docker.ShardOutput, remote Spec, places []int, 
 		shard, err := readShard(out, &remote)
 		switch {
 		case err == nil:
+			if ownImage {
+				shard.Version = s.Version
+			}
 			s.absorb(shard, func(cell int) int { return places[cell] })
 		case cutShort:
 			for i, todo := range NewState(remote).Todo {
 				s.Todo[places[i]].Seeds = append(s.Todo[places[i]].Seeds, todo.Seeds...)
 			}
 		default:
-			s.doubt(fmt.Sprintf("shard %v is lost: %s", remote.Shard, phrase.Line(err.Error())))
+			s.lack(remote.Shard, "is lost: "+phrase.Line(err.Error()))
 		}
 	}
 }
