@@ -38,7 +38,10 @@ func reportCommand(c *console) *cobra.Command {
 				return badInput(err)
 			}
 		}
-		if !slices.Contains(states, nil) && slices.ContainsFunc(states, isShard) {
+		if slices.ContainsFunc(states, isShard) {
+			if i := slices.Index(states, nil); i >= 0 {
+				return badInput(fmt.Errorf("%s is not a shard, and cannot be merged", dirs[i]))
+			}
 			return c.merge(out, states)
 		}
 		if len(dirs) > 1 && c.json {
@@ -58,7 +61,7 @@ func reportCommand(c *console) *cobra.Command {
 	return cmd
 }
 
-func isShard(s *campaign.State) bool { return s.Spec.Shard.Of > 0 }
+func isShard(s *campaign.State) bool { return s != nil && s.Spec.Shard.Of > 0 }
 
 func (c *console) merge(out string, shards []*campaign.State) error {
 	if err := campaign.CheckShards(shards); err != nil {
