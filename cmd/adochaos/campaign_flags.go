@@ -105,18 +105,22 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 			return nil, f.blame(err, t)
 		}
 	}
-	counted := true
+	counted, anyCounted := true, false
 	for _, t := range file.Tests {
 		if _, err := containers.Prepare(ctx, &t.Plan); err != nil {
 			return nil, f.blame(err, &t)
 		}
 		cell := campaign.Cell{Name: t.Name, Plan: t.Plan, Seeds: cmp.Or(f.seeds, t.Seeds), ExpectInvalid: t.ExpectInvalid}
-		counted = counted && cell.Seeds > 0
+		counted, anyCounted = counted && cell.Seeds > 0, anyCounted || cell.Seeds > 0
 		spec.Add(cell)
 	}
-	fallback := uint64(1)
 	if !counted {
-		spec.Budget, fallback = cmp.Or(spec.Budget, defaultBudget), freshSeed()
+		spec.Budget = cmp.Or(spec.Budget, defaultBudget)
+	}
+	fallback := freshSeed()
+	// Shards that split a number of seeds must count them from the same one.
+	if counted || anyCounted && f.shard.Of > 0 {
+		fallback = 1
 	}
 	spec.Seed = f.chooseSeed(f.set, file, fallback)
 	return spec, nil
