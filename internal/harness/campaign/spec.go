@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -105,13 +106,20 @@ func (s span) cut(n uint64) (head, rest span) {
 }
 
 // Add adds a cell, whose name, or else its system's, is followed by what sets it apart.
+// A cell that is there already is left out, or its runs would count twice.
 func (s *Spec) Add(c Cell) {
 	base := strings.Join(append([]string{cmp.Or(c.Name, c.Plan.System)}, traits(&c.Plan)...), " ")
 	c.Name = base
-	for n := 2; slices.ContainsFunc(s.Cells, func(o Cell) bool { return o.Name == c.Name }); n++ {
+	for n := 2; ; n++ {
+		i := slices.IndexFunc(s.Cells, func(o Cell) bool { return o.Name == c.Name })
+		if i < 0 {
+			s.Cells = append(s.Cells, c)
+		}
+		if i < 0 || reflect.DeepEqual(s.Cells[i], c) {
+			return
+		}
 		c.Name = fmt.Sprintf("%s #%d", base, n)
 	}
-	s.Cells = append(s.Cells, c)
 }
 
 // traits lists what a plan fixes.
