@@ -95,3 +95,14 @@ func arguments(least, most int) cobra.PositionalArgs {
 		return nil
 	}
 }
+
+// refuseEmptyPaths keeps a shell variable that was never set from having the default
+// test run, and pass, in place of the one that was meant.
+func refuseEmptyPaths(cmd *cobra.Command, _ []string) error {
+	for _, name := range []string{"file", "resume", "image", "node-binary"} {
+		if f := cmd.Flags().Lookup(name); f != nil && f.Changed && f.Value.String() == "" {
+			return badInput(fmt.Errorf("--%s: the value is empty", name))
+		}
+	}
+	return nil
+}

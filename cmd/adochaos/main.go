@@ -61,6 +61,7 @@ func execute(args []string) (code int) {
 			"Try: adochaos run\n\n" +
 			"Exit codes: 0 valid, 1 invalid, 2 unknown, 254 bad arguments or input, 255 internal error.",
 		SilenceErrors: true, SilenceUsage: true, Args: cobra.ArbitraryArgs,
+		PersistentPreRunE: refuseEmptyPaths,
 		RunE: func(root *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return root.Help()
