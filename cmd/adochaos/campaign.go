@@ -95,7 +95,10 @@ func (c *console) resumeCampaign(flags *campaignFlags, systems []string) (*campa
 	if err != nil {
 		return nil, badInput(err)
 	}
-	if flags.budget != 0 {
+	if flags.budget != 0 && flags.budget != state.Spec.Budget {
+		if used := state.Found.WallSeconds; flags.budget.Std().Seconds() <= used {
+			return nil, badInput(fmt.Errorf("--budget is the campaign's total, and it has used %s already", phrase.Seconds(used)))
+		}
 		state.Spec.Budget = flags.budget
 	}
 	if now := version.String(); state.Version != now {
