@@ -40,13 +40,22 @@ func campaignCommand(c *console) *cobra.Command {
 			state *campaign.State
 			err   error
 		)
-		if flags.resume != "" {
-			state, err = c.resumeCampaign(flags, args)
-		} else {
-			state, err = c.beginCampaign(cmd.Context(), flags, args, containers)
+		dir := flags.resume
+		if dir == "" {
+			if state, err = c.beginCampaign(cmd.Context(), flags, args, containers); err != nil {
+				return err
+			}
+			dir = state.Found.Dir
 		}
+		release, err := campaign.Claim(dir)
 		if err != nil {
-			return err
+			return badInput(err)
+		}
+		defer release()
+		if state == nil {
+			if state, err = c.resumeCampaign(flags, args); err != nil {
+				return err
+			}
 		}
 		if err := c.runCampaign(cmd.Context(), state, flags, containers); err != nil {
 			return fmt.Errorf("%w\nWhat was done is kept: adochaos campaign --resume %s", err, state.Found.Dir)

@@ -48,8 +48,8 @@ func reportCommand(c *console) *cobra.Command {
 			return badInput(errors.New("--json prints one object: give one directory, or the shards of one campaign"))
 		}
 		worst := checker.Valid
-		for i, dir := range dirs {
-			verdict, err := c.rewrite(cmd.Context(), dir, states[i])
+		for _, dir := range dirs {
+			verdict, err := c.rewrite(cmd.Context(), dir)
 			if err != nil {
 				return err
 			}
@@ -74,14 +74,23 @@ func (c *console) merge(out string, shards []*campaign.State) error {
 	return c.showCampaign(whole.Result())
 }
 
-// rewrite takes a run or, if state is not nil, a campaign with its kept runs.
-func (c *console) rewrite(ctx context.Context, dir string, state *campaign.State) (checker.Verdict, error) {
-	if state == nil {
+// rewrite takes a run, or a campaign with its kept runs.
+func (c *console) rewrite(ctx context.Context, dir string) (checker.Verdict, error) {
+	if !results.IsCampaign(dir) {
 		summary, err := c.rewriteRun(ctx, dir)
 		if err != nil {
 			return checker.Unknown, err
 		}
 		return summary.Verdict, c.showRun(summary)
+	}
+	release, err := campaign.Claim(dir)
+	if err != nil {
+		return checker.Unknown, badInput(err)
+	}
+	defer release()
+	state, err := campaign.Load(dir)
+	if err != nil {
+		return checker.Unknown, badInput(err)
 	}
 	for _, run := range state.Runs() {
 		if _, err := os.Stat(run); errors.Is(err, fs.ErrNotExist) {
