@@ -75,10 +75,15 @@ func (s *State) forgive(d *debt) {
 }
 
 // mourn stands in for the outcome of a worker that died. Its seeds are run again one
-// by one, and the one that ends a second worker all by itself has failed.
+// by one, and the one that ends a second worker all by itself has failed. A
+// failure that it was shrinking is stored as it is.
 func (r *runner) mourn(t *task, died *death) *outcome {
 	if t.Debt != nil {
 		r.forgive(t.Debt)
+		if plain := *t.Debt; plain.Shrink {
+			plain.Shrink = false
+			r.Owed = append(r.Owed, plain)
+		}
 		return &outcome{}
 	}
 	if t.Seeds.Count > 1 {

@@ -180,3 +180,13 @@ func TestALostShardMakesTheCampaignUnknown(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailureOutlivesTheWorkerThatWasShrinkingIt(t *testing.T) {
+	r := &runner{State: begin(t, Spec{}, cell("", 1))}
+	r.Owed = []debt{{Seed: 7, Shrink: true}}
+	for _, want := range [][]debt{{{Seed: 7}}, {}} {
+		if r.mourn(&task{job: job{Debt: new(r.Owed[0])}}, &death{}); !slices.Equal(r.Owed, want) {
+			t.Fatalf("%+v is owed, want %+v", r.Owed, want)
+		}
+	}
+}

@@ -163,6 +163,8 @@ func (s *State) writeLines(file *os.File, lines []byte) error {
 		return nil
 	}
 	if _, err := file.Write(lines); err != nil {
+		// Other workers' lines may still follow, and must not follow half of these.
+		_ = file.Truncate(s.LinesSize)
 		return err
 	}
 	s.LinesSize += int64(len(lines))

@@ -88,7 +88,8 @@ func (p *process) do(ctx context.Context, j *job) (*outcome, error) {
 		}
 	}
 	in, o := p.in, &outcome{}
-	defer context.AfterFunc(ctx, func() { _ = in.Close() })()
+	keepOpen := context.AfterFunc(ctx, func() { _ = in.Close() })
+	defer keepOpen()
 	if json.NewEncoder(in).Encode(j) != nil || p.outcomes.Decode(o) != nil {
 		status := p.stop()
 		if ctx.Err() != nil {
@@ -96,7 +97,8 @@ func (p *process) do(ctx context.Context, j *job) (*outcome, error) {
 		}
 		return nil, &death{status, p.stderr.buf.String()}
 	}
-	if o.Spoiled {
+	// A worker may answer before it sees that its input has been closed.
+	if !keepOpen() || o.Spoiled {
 		p.stop()
 	}
 	return o, nil
