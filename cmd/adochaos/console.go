@@ -2,9 +2,11 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -96,10 +98,18 @@ func show[T any](c *console, value T, text func(terminal.Options) error) error {
 	if c.json {
 		out := json.NewEncoder(os.Stdout)
 		out.SetIndent("", "  ")
-		return out.Encode(value)
+		return unlessUnread(out.Encode(value))
 	}
 	width := columns(os.Stdout)
-	return text(terminal.Options{Color: width > 0 && os.Getenv("NO_COLOR") == "", Width: min(width, 120)})
+	return unlessUnread(text(terminal.Options{Color: width > 0 && os.Getenv("NO_COLOR") == "", Width: min(width, 120)}))
+}
+
+// unlessUnread drops the error of writing to a pipe whose reader has had enough.
+func unlessUnread(err error) error {
+	if errors.Is(err, syscall.EPIPE) {
+		return nil
+	}
+	return err
 }
 
 // showRun prints a run and makes its verdict the exit code.

@@ -35,7 +35,7 @@ func exportCommand(c *console) *cobra.Command {
 		if err != nil {
 			return badInput(err)
 		}
-		return export.WriteEDN(os.Stdout, ops)
+		return unlessUnread(export.WriteEDN(os.Stdout, ops))
 	}
 	return cmd
 }
