@@ -9,6 +9,7 @@
 package shrink
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,7 +72,7 @@ func Shrink(ctx context.Context, t *harness.Test, opts Options) (*harness.Test, 
 		s.seeds = seedsForForeign
 	}
 	if !s.try(s.best) {
-		return nil, errors.Join(s.err, ctx.Err(), ErrNoFailure)
+		return nil, cmp.Or(s.err, ctx.Err(), ErrNoFailure)
 	}
 	s.work = opts.Effort * workPerEffort
 	// The schedule goes first, while the clients are still free to adapt to it. It may
