@@ -121,7 +121,11 @@ func (f *File) section(what string, n *yaml.Node, keys []string, t Test, axes []
 		}
 	}
 	if tests == nil {
-		return f.expand(t, axes)
+		before := len(f.Tests)
+		if err := f.expand(t, axes); err != nil || len(f.Tests) > before {
+			return err
+		}
+		return mistake(n, errors.New("the matrix has no cell: none of its systems has a planted bug"))
 	}
 	if list := resolve(tests); list.Kind != yaml.SequenceNode || len(list.Content) == 0 {
 		return mistake(tests, errors.New("tests takes a list of one or more tests"))

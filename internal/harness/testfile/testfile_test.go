@@ -131,6 +131,7 @@ func TestAMistakeIsRefusedWithItsLine(t *testing.T) {
 		{"matrix:\n  nodes: []", 2, "no value"},
 		{"matrix:\n  bug:\n    - local-read\n    - local-reed", 4, `"local-read"`},
 		{"matrix:\n  set:\n    reconfig:\n      - joint\n      - both", 5, "both"},
+		{"tests:\n  - system: raft\n  - {system: cheap-paxos, matrix: {bug: all}}", 3, "no cell"},
 		{"system: rafts\nmatrix: {bug: all}", 1, `"raft"`},
 		{"schedule:\n  - wait: 1s\n    faults:\n      - nemesis: kill\n        untill: 1", 5, `"until"`},
 		{"schedule:\n  - on:\n      op: add\n      skip: few", 4, "skip"},
