@@ -140,8 +140,9 @@ func (j *job) do(ctx context.Context, runner *harness.Runner, o *outcome) error 
 	return nil
 }
 
-// judge returns no summary for a run that was interrupted before it showed anything.
-// A run in containers cannot be repeated, so it is stored first and removed if valid.
+// judge returns no summary for a run that was interrupted, whose seed is then still to
+// do. A run in containers cannot be repeated, so it is stored first, removed if valid,
+// and counted if it was invalid by the time of the interrupt.
 func (j *job) judge(ctx context.Context, runner *harness.Runner, t *harness.Test) (*results.Summary, error) {
 	var opts harness.RunOptions
 	if t.Backend != harness.Sim {
@@ -151,7 +152,7 @@ func (j *job) judge(ctx context.Context, runner *harness.Runner, t *harness.Test
 	if s == nil {
 		return nil, err
 	}
-	void := ctx.Err() != nil && s.Verdict != checker.Invalid
+	void := ctx.Err() != nil && (t.Backend == harness.Sim || s.Verdict != checker.Invalid)
 	if s.Dir != "" && (void || s.Verdict == checker.Valid) {
 		err, s.Dir = errors.Join(err, os.RemoveAll(s.Dir)), ""
 	}
