@@ -14,7 +14,12 @@ import (
 
 func smallShape(m model.Name, seed uint64) shape {
 	r := rand.New(rand.NewPCG(seed, 7))
-	return shape{model: m, ops: 3 + r.IntN(14), clients: 1 + r.IntN(5), values: []int{0, 0, 2, 3, 4}[r.IntN(5)],
+	sizes := 14
+	if m == model.FIFOQueue {
+		// Every order of concurrent enqueues is a state, and the oracles visit them all.
+		sizes = 9
+	}
+	return shape{model: m, ops: 3 + r.IntN(sizes), clients: 1 + r.IntN(5), values: []int{0, 0, 2, 3, 4}[r.IntN(5)],
 		timeouts: []float64{0, 0.2, 0.5}[r.IntN(3)], lies: []int{0, 1, 1, 2, 2, 3}[r.IntN(6)]}
 }
 
