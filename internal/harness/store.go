@@ -79,7 +79,7 @@ type Stored struct {
 	records *records
 	run     *results.Run
 	// lin is how the history was checked.
-	lin linearizable.Options
+	lin     linearizable.Options
 	damaged bool
 }
 
