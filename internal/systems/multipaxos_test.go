@@ -92,6 +92,13 @@ func TestFlexiblePaxosNeedsQ1NodesForANewLeader(t *testing.T) {
 	}
 }
 
+func TestFlexiblePaxosBelowQ1LosesItsLeaderToOneTimeout(t *testing.T) {
+	o := playLog(t, "flexible-paxos", "set q2=2\nkill n4,n5\npartition n3\nuntil timeout n3\nheal\nwait 2s\nwrite 0 1 via n1\nawait")
+	if got := answers(o, 1); got != "fail [0 1]" {
+		t.Errorf("got %s with three nodes up, where an election takes four", got)
+	}
+}
+
 func TestCheapPaxosLeavesItsSparesIdleUntilAFailure(t *testing.T) {
 	const calm = "system cheap-paxos\nuntil elect *\nwrite 0 1 via n4\nread 0 via n5\nawait\nwait 5s\n"
 	o, spares := playPaxos(t, calm), node.SetOf(4, 5)
