@@ -76,6 +76,27 @@ func TestMultiPaxosSendsASnapshotToANodeFarBehind(t *testing.T) {
 	}
 }
 
+// n5 misses one decision and cannot ask for it, while it goes on hearing the rest.
+func TestMultiPaxosHoardsNoSlotsBehindAGap(t *testing.T) {
+	const writes = 1500
+	steps := "drop n5 *\ndrop n1 n5 news\nwrite 0 1 via n1\nawait\nwait 5ms\npass n1 n5\n" +
+		strings.Repeat("write 1 2 via n1\nawait\n", writes) + "pass\nuntil restore n5\nkill n2,n3\nwait 1s\nread 0 via n1\nawait"
+	for _, system := range []string{"multi-paxos", "fast-paxos"} {
+		o, held := playLog(t, system, steps), 0
+		for _, e := range o.Events {
+			if e.Node == "n5" && e.Op == history.Restore && e.Tree != "" {
+				break
+			}
+			if e.Node == "n5" && e.Op == history.Vote {
+				held++
+			}
+		}
+		if held > 1100 || !strings.HasSuffix(answers(o, writes+2), "ok [0 1]") {
+			t.Errorf("%s: n5 held %d votes, or was of no use afterwards", system, held)
+		}
+	}
+}
+
 func TestFlexiblePaxosCommitsWithOnlyQ2Nodes(t *testing.T) {
 	const steps = "kill n3,n4,n5\nwait 2s\nwrite 0 1 at n1\nawait"
 	for system, want := range map[string]string{"flexible-paxos\nset q1=4\nset q2=2": "ok [0 1]", "multi-paxos": "fail [0 1]"} {

@@ -30,14 +30,17 @@ func (r *replica) onAccept(from node.ID, m *accept) {
 	r.cast(entries, func() { r.env.Send(from, &voted{m.ballot, entries}) })
 }
 
-// unapplied returns those of a leader's entries that can still be voted on. For the
-// others it sends the decisions.
+// unapplied returns those of a leader's entries that can be voted on now. For those
+// that it has applied it sends the decisions.
 func (r *replica) unapplied(leader node.ID, entries []entry) []entry {
 	if len(entries) > 0 && entries[0].slot <= r.applied && leader != r.id {
 		r.teach(leader, entries[0].slot-1)
 	}
 	for len(entries) > 0 && entries[0].slot <= r.applied {
 		entries = entries[1:]
+	}
+	for len(entries) > 0 && !r.inReach(entries[len(entries)-1].slot) {
+		entries = entries[:len(entries)-1]
 	}
 	return entries
 }

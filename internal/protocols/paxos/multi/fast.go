@@ -109,7 +109,9 @@ func (r *fast) Request(from node.Client, message wire.Message) {
 		for r.cells[s].voted.ballot == r.open.ballot || r.cells[s].decided.ballot != 0 {
 			s++
 		}
-		r.castFast(r.open.ballot, []entry{{s, vote{r.open.ballot, fastRound, value{command: m.Command}}}})
+		if r.inReach(s) {
+			r.castFast(r.open.ballot, []entry{{s, vote{r.open.ballot, fastRound, value{command: m.Command}}}})
+		}
 	}
 }
 

@@ -86,7 +86,11 @@ func (r *replica) learn(m *news) {
 		r.install(s)
 	}
 	for i, v := range m.decided {
-		r.decide(entry{m.after + 1 + slot(i), v})
+		s := m.after + 1 + slot(i)
+		if !r.inReach(s) {
+			break
+		}
+		r.decide(entry{s, v})
 		if v.value.isStop() {
 			// The end of an era clears the cells, so the rest must come after it.
 			r.advance()

@@ -79,6 +79,14 @@ func (e entry) event(op history.EventOp) history.Event {
 // cell is what a node holds of a slot that it has not applied.
 type cell struct{ voted, decided vote }
 
+// reach is how far beyond a leader's window a node takes part in slots. It must
+// exceed the decisions that a promise can carry, since a candidate may skip none.
+const reach = 8 * mostRecent
+
+// inReach reports whether this node may keep a cell for s. One that hears the leader,
+// but cannot ask for a decision that it missed, would otherwise collect them for ever.
+func (r *replica) inReach(s slot) bool { return s <= r.applied+r.window+reach }
+
 // votes returns this acceptor's last vote in each slot above applied.
 func (r *replica) votes() []entry {
 	var entries []entry
