@@ -41,6 +41,14 @@ func (r *replica) advance() {
 	}
 }
 
+// summon shows the leader that its view has begun, unless it was the one to say so. A
+// liar could otherwise start the others' timers, and leave the leader in the view before.
+func (r *replica) summon(source node.ID) {
+	if leader := r.committee.Leader(r.view); leader != r.id && leader != source {
+		r.env.Send(leader, &News{r.high, r.entry()})
+	}
+}
+
 // entry returns the TC that began the present view, or nil if high shows as much.
 func (r *replica) entry() *TC {
 	if r.high.Next(r.rules.Last) == r.view {
@@ -123,9 +131,7 @@ func (r *replica) tallyClaim(claim Claim) {
 	case r.committee.IsSuperQuorum(p.quitters):
 		r.expire(&TC{r.view, slices.Clone(p.claims)})
 		r.advance()
-		if leader := r.committee.Leader(r.view); leader != r.id {
-			r.env.Send(leader, &News{r.high, r.tc})
-		}
+		r.summon(r.id)
 	case r.committee.HasHonest(p.quitters) && !r.hasGivenUp():
 		// Those who gave up may be needed for a quorum, and this replica for theirs.
 		r.giveUp()

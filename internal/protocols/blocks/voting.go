@@ -56,7 +56,10 @@ func (r *replica) take(from node.ID, m wire.Message, qc *QC, tc *TC) bool {
 	if tc != nil {
 		r.expire(tc)
 	}
-	r.proceed()
+	before := r.view
+	if r.proceed(); r.view > before {
+		r.summon(from)
+	}
 	return true
 }
 
