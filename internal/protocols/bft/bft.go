@@ -97,6 +97,9 @@ func (n *Notary) Signers(d Domain, statement wire.Message, c Certificate) node.S
 	return signers
 }
 
+// maxSignature is the size of Ed25519's, the longest that any backend makes.
+const maxSignature = 64
+
 // Seal is a signature with its signer.
 type Seal struct {
 	Signer    node.ID
@@ -109,6 +112,9 @@ func (s *Seal) Code(c *wire.Coder) {
 	wire.String(c, &s.Signature)
 	c.Require(s.Signer <= node.MaxID)
 }
+
+// Fits reports whether the signature is no longer than a true one.
+func (s Seal) Fits() bool { return len(s.Signature) <= maxSignature }
 
 // Certificate is the seals of several nodes on one statement.
 type Certificate []Seal

@@ -10,8 +10,12 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
-// MaxBatch is the most orders in a Batch.
-const MaxBatch = 256
+const (
+	// MaxBatch is the most orders in a Batch.
+	MaxBatch = 256
+	// MaxOrder is the most bytes in a command and its signature.
+	MaxOrder = 1024
+)
 
 // Order is a command with its client's signature, so that no leader can invent one.
 type Order struct {
@@ -25,11 +29,16 @@ func (o *Order) Code(c *wire.Coder) {
 	wire.String(c, &o.Signature)
 }
 
+func (o Order) oversized() bool { return len(o.Command)+len(o.Signature) > MaxOrder }
+
 // Batch is what one round decides. The empty Batch is a no-op.
 type Batch []Order
 
 // Code implements wire.Message.
 func (b *Batch) Code(c *wire.Coder) { wire.Slice(c, (*[]Order)(b), wire.Struct) }
+
+// Fits reports whether the batch and its orders are within bounds.
+func (b Batch) Fits() bool { return len(b) <= MaxBatch && !slices.ContainsFunc(b, Order.oversized) }
 
 // Value returns the batch as it stands in the trace.
 func (b Batch) Value() string {
@@ -81,7 +90,7 @@ func (s *Service) Admit(o Order) bool {
 		return false
 	}
 	i := slices.IndexFunc(s.waiting, func(w waiting) bool { return w.id.Client == id.Client })
-	if i >= 0 && s.waiting[i].id.Seq >= id.Seq || !s.signed(o) {
+	if i >= 0 && s.waiting[i].id.Seq >= id.Seq || o.oversized() || !s.signed(o) {
 		return false
 	}
 	if i >= 0 {
@@ -98,7 +107,7 @@ func (s *Service) signed(o Order) bool {
 
 // Genuine reports whether a batch is within bounds and holds only what clients sent.
 func (s *Service) Genuine(b Batch) bool {
-	return len(b) <= MaxBatch && !slices.ContainsFunc(b, func(o Order) bool {
+	return b.Fits() && !slices.ContainsFunc(b, func(o Order) bool {
 		return !slices.ContainsFunc(s.waiting, func(w waiting) bool { return w.Order == o }) && !s.signed(o)
 	})
 }

@@ -3,7 +3,6 @@ package blocks
 import (
 	"slices"
 
-	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
@@ -125,8 +124,9 @@ func (r *replica) onBranch(from node.ID, m *Branch) {
 		return
 	}
 	for i, want := 0, top; i < len(m.Blocks) && r.links[want] == nil; i++ {
-		b := &m.Blocks[i]
-		if i > 0 && b.Ref(r.notary) != want || b.Parent.View >= b.View || len(b.Batch) > bft.MaxBatch {
+		// A pointer into the branch would keep all of it, with what a liar has added.
+		b := new(m.Blocks[i])
+		if i > 0 && b.Ref(r.notary) != want || b.Parent.View >= b.View || !b.Batch.Fits() {
 			r.reject(from, "ill-formed-branch")
 			return
 		}

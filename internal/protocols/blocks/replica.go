@@ -92,7 +92,11 @@ func boot(env node.Env, v Variant, opts options) *replica {
 
 // Receive implements node.Node.
 func (r *replica) Receive(from node.ID, m wire.Message) {
-	if r.committee.Members.Has(from) {
+	switch {
+	case !r.committee.Members.Has(from):
+	case !r.fits(m):
+		r.reject(from, "oversized")
+	default:
 		r.handle(from, m)
 		r.settle()
 	}

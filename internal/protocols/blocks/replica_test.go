@@ -40,7 +40,7 @@ func lies(first *blocks.Proposal) []lie {
 		{"a proposal for a far view", 2, propose(1<<40+2, qc, "2"), "view-not-begun"},
 		{"a proposal on another block than its certificate's", 2, unjustified, "ill-formed-proposal"},
 		{"a command that no client sent", 2, invented, "forged-command"},
-		{"an oversized batch", 2, oversized, "forged-command"},
+		{"an oversized batch", 2, oversized, "oversized"},
 		{"a short certificate", 2, propose(2, certify(first.Block, 1, 2), "2"), "bad-certificate"},
 		{"a signer twice", 2, propose(2, certify(first.Block, 1, 2, 2), "2"), "bad-certificate"},
 		{"a signer from outside", 2, propose(2, certify(first.Block, 1, 2, 5), "2"), "bad-certificate"},

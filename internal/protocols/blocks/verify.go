@@ -3,11 +3,35 @@ package blocks
 import (
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
 // maxView is out of reach of honest replicas, and keeps arithmetic on views from wrapping.
 const maxView View = 1 << 62
+
+// fits bounds the messages that may be kept before all of them is verified: while they
+// wait for blocks, or for the sake of the certificate inside.
+func (r *replica) fits(m wire.Message) bool {
+	switch m := m.(type) {
+	case *Proposal:
+		return m.Block.Batch.Fits() && r.certificatesFit(&m.Justify, m.TC)
+	case *News:
+		return r.certificatesFit(&m.QC, m.TC)
+	case *Timeout:
+		return m.Seal.Fits() && r.certificatesFit(&m.QC, m.TC)
+	}
+	return true
+}
+
+func (r *replica) certificatesFit(qc *QC, tc *TC) bool {
+	most := r.committee.Members.Len()
+	if len(qc.Seals) > most || slices.ContainsFunc(qc.Seals, func(s bft.Seal) bool { return !s.Fits() }) {
+		return false
+	}
+	return tc == nil || len(tc.Claims) <= most && !slices.ContainsFunc(tc.Claims, func(c Claim) bool { return !c.Seal.Fits() })
+}
 
 // verified remembers the last few sound certificates, as most arrive more than once.
 type verified struct {

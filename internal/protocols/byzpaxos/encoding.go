@@ -3,7 +3,6 @@ package byzpaxos
 import (
 	"slices"
 
-	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
@@ -71,12 +70,8 @@ func (m *Status) Code(c *wire.Coder) {
 	m.Waiting.Code(c)
 }
 
-const (
-	// lastBallot is beyond any run, and leaves room to count on.
-	lastBallot Ballot = 1 << 62
-	// maxOrder is the most bytes in a command and its signature.
-	maxOrder = 1024
-)
+// lastBallot is beyond any run, and leaves room to count on.
+const lastBallot Ballot = 1 << 62
 
 // wellFormed reports whether an honest node could have sent m, going by m alone.
 func (o options) wellFormed(m wire.Message) bool {
@@ -97,12 +92,12 @@ func (o options) wellFormed(m wire.Message) bool {
 	case *Checkpoint:
 		return len(m.Certificate) <= o.members.Len()
 	case *Status:
-		return m.Ballot <= m.Wish && m.Wish < lastBallot && m.Base <= m.Executed && len(m.Waiting) <= 1 && fits(m.Waiting)
+		return m.Ballot <= m.Wish && m.Wish < lastBallot && m.Base <= m.Executed && len(m.Waiting) <= 1 && m.Waiting.Fits()
 	}
 	return false
 }
 
-func (s Stance) below(b Ballot) bool { return s.Ballot > 0 && s.Ballot < b && fits(s.Value) }
+func (s Stance) below(b Ballot) bool { return s.Ballot > 0 && s.Ballot < b && s.Value.Fits() }
 
 // before reports whether p can be the past of an acceptor that enters b.
 func (p *Past) before(b Ballot) bool {
@@ -117,7 +112,3 @@ func (p *Past) before(b Ballot) bool {
 	}
 	return true
 }
-
-func fits(v bft.Batch) bool { return len(v) <= bft.MaxBatch && !slices.ContainsFunc(v, oversized) }
-
-func oversized(o bft.Order) bool { return len(o.Command)+len(o.Signature) > maxOrder }

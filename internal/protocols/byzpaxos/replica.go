@@ -97,7 +97,7 @@ func (r *replica) Request(_ node.Client, m wire.Message) {
 }
 
 func (r *replica) admit(o bft.Order) {
-	if !oversized(o) && r.service.Admit(o) {
+	if r.service.Admit(o) {
 		r.wake()
 		r.lead()
 	}

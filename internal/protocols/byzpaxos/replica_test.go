@@ -102,7 +102,7 @@ func certified(c Checkpoint, signers ...node.ID) *Checkpoint {
 
 func TestWhatNoHonestNodeSendsIsRejected(t *testing.T) {
 	x, y := step(1, 1, ordered(1)), step(1, 1, ordered(2))
-	long := bft.Batch{{Command: smr.Command(strings.Repeat("x", maxOrder+1))}}
+	long := bft.Batch{{Command: smr.Command(strings.Repeat("x", bft.MaxOrder+1))}}
 	for i, c := range []struct {
 		why      string
 		from     node.ID
