@@ -34,7 +34,7 @@ func play(t *testing.T, s *scenario.Script) *scenario.Outcome {
 	return outcome
 }
 
-func parse(t *testing.T, text string) *scenario.Script {
+func parse(t testing.TB, text string) *scenario.Script {
 	t.Helper()
 	s, err := scenario.Parse(text)
 	if err != nil {
@@ -43,7 +43,7 @@ func parse(t *testing.T, text string) *scenario.Script {
 	return s
 }
 
-func load(t *testing.T, path string) *scenario.Script {
+func load(t testing.TB, path string) *scenario.Script {
 	t.Helper()
 	text, err := os.ReadFile(path)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"text/tabwriter"
@@ -91,21 +92,39 @@ func BenchmarkSearch(b *testing.B) {
 	}
 }
 
-// BenchmarkDetection gives each planted bug a minute, from each of ten starting seeds.
+// findsAlways gives a search a minute, from each of ten starting seeds.
+func findsAlways(b *testing.B, name string, plan harness.Plan) {
+	b.Run(name, func(b *testing.B) {
+		for b.Loop() {
+			d := detect(b, plan, 10, time.Minute)
+			b.ReportMetric(d.cpu.Seconds(), "cpu-s-median")
+			if b.ReportMetric(float64(d.runs), "runs-median"); d.misses > 0 {
+				b.Errorf("%d searches of 10 missed it", d.misses)
+			}
+		}
+	})
+}
+
+// BenchmarkForks looks for Raft's safety bugs with qtree and linearizable alone.
+func BenchmarkForks(b *testing.B) {
+	oneCore(b)
+	harness.TuneForSearch()
+	for _, bug := range lookup(b, "raft").Bugs {
+		plan := buggy("raft", bug.Name)
+		plan.Checks = []checker.Name{checker.QTree, checker.Linearizable}
+		if load(b, filepath.Join(scenarios, "raft", bug.Name+".txt")).Expects[0].Check != checker.Progress {
+			findsAlways(b, bug.Name, plan)
+		}
+	}
+}
+
+// BenchmarkDetection looks for every planted bug, with all checks.
 func BenchmarkDetection(b *testing.B) {
 	oneCore(b)
 	harness.TuneForSearch()
 	for _, s := range systems.All() {
 		for _, bug := range s.Bugs {
-			b.Run(s.Name+"/"+bug.Name, func(b *testing.B) {
-				for b.Loop() {
-					d := detect(b, buggy(s.Name, bug.Name), 10, time.Minute)
-					b.ReportMetric(d.cpu.Seconds(), "cpu-s-median")
-					if b.ReportMetric(float64(d.runs), "runs-median"); d.misses > 0 {
-						b.Errorf("%d searches of 10 missed it", d.misses)
-					}
-				}
-			})
+			findsAlways(b, s.Name+"/"+bug.Name, buggy(s.Name, bug.Name))
 		}
 	}
 }

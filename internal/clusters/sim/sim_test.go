@@ -146,19 +146,20 @@ func TestAPausedNodeCatchesUpAndAKilledOneDoesNot(t *testing.T) {
 }
 
 func TestOnlyAPowerLossTakesWhatWasNotSynced(t *testing.T) {
+	const whole = "synced cached"
 	seen := map[string]bool{}
 	for seed := range uint64(40) {
 		onRig(func(r *rig) {
 			_, _ = r.store("synced ")
 			r.nodes[1].Disk().Append([]byte("cached"), func(error) { t.Error("a sync outlived its node") })
-			if got := r.restart(); string(got) != "synced cached" {
+			if got := r.restart(); string(got) != whole {
 				t.Errorf("a kill left %q", got)
 			}
 			_ = r.CutPower(r.Task, one, seed)
 			got := string(r.restart())
 			rest, kept := strings.CutPrefix(got, "synced ")
 			switch {
-			case !kept || !strings.HasPrefix("cached", strings.TrimRight(rest, "\x00")):
+			case !kept || !strings.HasPrefix(whole, strings.TrimRight(got, "\x00")):
 				t.Errorf("a power loss left %q", got)
 			case rest == "":
 				seen["gone"] = true

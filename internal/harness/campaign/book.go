@@ -34,13 +34,15 @@ func (r *runner) book(t *task, o *outcome) error {
 		}
 		switch keep := first || len(r.Found.Failures)+len(r.Owed) < r.Spec.Keep; {
 		case o.Stored != nil && keep:
-			r.keep(k, o.Stored)
+			if r.keep(k, o.Stored); first && f.Verdict == checker.Invalid {
+				r.Owed = append(r.Owed, debt{Cell: t.cell, Seed: f.Seed, failure: f.failure, Shrink: true, Kept: true})
+			}
 		case o.Stored != nil:
 			if err := os.RemoveAll(o.Stored.Dir); err != nil {
 				return err
 			}
 		case keep && t.Plan.Backend == harness.Sim && (first || !f.Fatal):
-			r.Owed = append(r.Owed, debt{t.cell, f.Seed, f.failure, first && !f.Fatal && f.Verdict == checker.Invalid})
+			r.Owed = append(r.Owed, debt{Cell: t.cell, Seed: f.Seed, failure: f.failure, Shrink: first && !f.Fatal && f.Verdict == checker.Invalid})
 		}
 	}
 	return nil
@@ -52,21 +54,24 @@ func (s *State) keep(k *results.Kind, run *results.Summary) {
 
 // settle books a failure that has been stored.
 func (r *runner) settle(d *debt, o *outcome) {
-	if o.Stored == nil {
+	if !o.Paid {
 		return
 	}
 	r.forgive(d)
 	name := r.Spec.Cells[d.Cell].Name
 	k := r.kind(name, d.failure)
+	if o.Shrunk != nil {
+		k.Shrunk, k.Explanation = o.Shrunk, o.Shrunk.Checks[d.Check].Explanation
+	}
+	if d.Kept {
+		return
+	}
 	if r.keep(k, o.Stored); d.Shrink {
 		// The first failure takes longest to store, and belongs in front.
 		k.Dirs = append([]string{o.Stored.Dir}, k.Dirs[:len(k.Dirs)-1]...)
 	}
 	if again, _ := failureOf(o.Stored); again != d.failure {
 		r.doubt(fmt.Sprintf("seed %d of %s did not fail in the same way when it was run again", d.Seed, phrase.Line(name)))
-	}
-	if o.Shrunk != nil {
-		k.Shrunk, k.Explanation = o.Shrunk, o.Shrunk.Checks[d.Check].Explanation
 	}
 }
 
@@ -80,7 +85,7 @@ func (s *State) forgive(d *debt) {
 func (r *runner) mourn(t *task, died *death) *outcome {
 	if t.Debt != nil {
 		r.forgive(t.Debt)
-		if plain := *t.Debt; plain.Shrink {
+		if plain := *t.Debt; plain.Shrink && !plain.Kept {
 			plain.Shrink = false
 			r.Owed = append(r.Owed, plain)
 		}

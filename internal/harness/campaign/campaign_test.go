@@ -13,6 +13,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/clusters/docker"
+	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -188,5 +189,19 @@ func TestAFailureOutlivesTheWorkerThatWasShrinkingIt(t *testing.T) {
 		if r.mourn(&task{job: job{Debt: new(r.Owed[0])}}, &death{}); !slices.Equal(r.Owed, want) {
 			t.Fatalf("%+v is owed, want %+v", r.Owed, want)
 		}
+	}
+}
+
+func TestAFailureFromContainersIsShrunkInTheSimulator(t *testing.T) {
+	contained := cell("local-read", 1)
+	contained.Plan.Backend = harness.Docker
+	s, stale := begin(t, Spec{}, contained), failure{checker.Invalid, checker.Linearizable, "stale-read"}
+	reported := &outcome{Tally: tallyOf(checker.Invalid, 30), Failures: []failedRun{{failure: stale}}, Stored: &results.Summary{Dir: "kept"}}
+	r := &runner{State: s}
+	if err := r.book(r.nextSearch(t.Context()), reported); err != nil {
+		t.Fatal(err)
+	}
+	if k := finish(t, s).Kinds[0]; len(s.Owed) > 0 || !slices.Equal(k.Dirs, []string{"kept"}) || k.Shrunk == nil || k.Shrunk.Backend != "sim" {
+		t.Errorf("got %+v", k)
 	}
 }

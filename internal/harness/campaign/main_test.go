@@ -41,7 +41,7 @@ func TestMain(m *testing.M) {
 					_ = env.Self()
 				}
 			case recurses:
-				descend(0)
+				os.Exit(descend(0))
 			case vanishes:
 				os.Exit(3)
 			}

@@ -54,6 +54,8 @@ type debt struct {
 	Seed uint64 `json:"seed"`
 	failure
 	Shrink bool `json:"shrink,omitempty"`
+	// Kept marks a run from containers, which has its directory and is only to be shrunk.
+	Kept bool `json:"kept,omitempty"`
 }
 
 // NewState returns a campaign that has not begun.

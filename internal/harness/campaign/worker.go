@@ -50,6 +50,8 @@ type outcome struct {
 	// Stored is the run that was written to a directory, and Shrunk its small form.
 	Stored *results.Summary `json:"stored,omitempty"`
 	Shrunk *results.Summary `json:"shrunk,omitempty"`
+	// Paid says that the job's debt is settled.
+	Paid bool `json:"paid,omitempty"`
 	// Error is a failure of the machine, after which the campaign cannot go on.
 	Error string `json:"error,omitempty"`
 	// Spoiled says that the worker will take no more jobs.
@@ -196,7 +198,10 @@ func failureOf(s *results.Summary) (failure, string) {
 // store is not cut short while it writes a run, so that no half of one is kept.
 func (j *job) store(ctx context.Context, runner *harness.Runner, t *harness.Test, o *outcome) (err error) {
 	whole := context.WithoutCancel(ctx)
-	if o.Stored, err = runner.Run(whole, t, j.into(t.Seed, "")); err != nil || !j.Debt.Shrink || runner.Spoiled() {
+	if !j.Debt.Kept {
+		o.Stored, err = runner.Run(whole, t, j.into(t.Seed, ""))
+	}
+	if o.Paid = err == nil; err != nil || !j.Debt.Shrink || runner.Spoiled() {
 		return err
 	}
 	small, err := shrink.Shrink(ctx, t, shrink.Options{Runner: runner, Check: j.Debt.Check, Rule: j.Debt.Rule})

@@ -133,7 +133,7 @@ func TestAMistakeIsRefusedWithItsLine(t *testing.T) {
 		{"matrix:\n  set:\n    reconfig:\n      - joint\n      - both", 5, "both"},
 		{"tests:\n  - system: raft\n  - {system: cheap-paxos, matrix: {bug: all}}", 3, "no cell"},
 		{"system: rafts\nmatrix: {bug: all}", 1, `"raft"`},
-		{"schedule:\n  - wait: 1s\n    faults:\n      - nemesis: kill\n        untill: 1", 5, `"until"`},
+		{"schedule:\n  - wait: 1s\n    faults:\n      - nemesis: kill\n        untl: 1", 5, `"until"`},
 		{"schedule:\n  - on:\n      op: add\n      skip: few", 4, "skip"},
 		{"schedule:\n  - wait: 1s\n  - wait: soon", 3, "wait"},
 		{"schedule:\n  - wait: 1s\n  - faults: [{nemesis: kill, aim: chief}]", 3, "chief"},
