@@ -2,6 +2,7 @@ package ado_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker/ado"
@@ -117,6 +118,17 @@ func TestTheTailOfAChainCommits(t *testing.T) {
 			Script: chain + "n appoint 1 for=a parent=0 members=a,b,c scheme=chain masters=m",
 		},
 	})
+}
+
+func TestAppointmentsWithoutMastersAreWarnedOf(t *testing.T) {
+	const script = `m appoint 1 for=b parent=0 members=a,b | a,b promise 1 for=a | a elect 1 parent=0 voters=a,b
+		a add 1.1 value=noop parent=0 | a,b vote 1.1 | a commit 1.1 voters=a,b`
+	if got := fed(t, "m config 0 members=a,b | "+script).Result(true); len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], "lists masters") {
+		t.Errorf("got %v with the warnings %q", got.Verdict, got.Warnings)
+	}
+	if got := fed(t, active).Result(true); len(got.Warnings) != 0 {
+		t.Errorf("with masters, got the warnings %q", got.Warnings)
+	}
 }
 
 func TestCachesCarryTheAppointedMembership(t *testing.T) {

@@ -77,6 +77,9 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	if a.claims[Expire] > 0 && a.counts[Timeout] == 0 {
 		a.Warn("No timeout with a parent was reported, so the voters of timeout certificates were taken on trust.")
 	}
+	if a.counts[Appoint] > 0 && !a.mastered {
+		a.Warn("No config lists masters, so elections and commits were not held to the appointments.")
+	}
 	a.final, a.certain = a.own(a.certain), before
 	r := a.verdict()
 	if a.rejected > 0 {
