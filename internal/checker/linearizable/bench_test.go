@@ -10,28 +10,21 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/measure"
 )
 
 // cpuTime returns how much processor time the work took, collection included.
-func cpuTime(b *testing.B, work func()) time.Duration {
-	now := func() time.Duration {
-		var usage syscall.Rusage
-		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-			b.Fatal(err)
-		}
-		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-	}
+func cpuTime(work func()) time.Duration {
 	runtime.GC()
-	start := now()
+	start := measure.CPU()
 	work()
-	return now() - start
+	return measure.CPU() - start
 }
 
 func BenchmarkEnginesAgree(b *testing.B) {
@@ -81,7 +74,7 @@ func BenchmarkEngines(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			ops, _ := generate(c.seed, c.shape)
 			run := func(e Engine) (v checker.Verdict, took time.Duration) {
-				took = cpuTime(b, func() {
+				took = cpuTime(func() {
 					v = mustCheck(b, ops, Options{Model: c.model, Engine: e, Timeout: 20 * time.Second, Memory: 4 << 30}).Verdict
 				})
 				b.ReportMetric(took.Seconds(), string(e)+"-cpu-s")
@@ -112,7 +105,7 @@ func BenchmarkSimulatedRun(b *testing.B) {
 			}
 			var each time.Duration
 			for b.Loop() {
-				each = cpuTime(b, func() {
+				each = cpuTime(func() {
 					for range rounds * 3000 / size {
 						check()
 					}
