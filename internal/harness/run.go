@@ -196,11 +196,6 @@ func (r *run) Log(id node.ID, line string) {
 
 // Exited implements clusters.Observer.
 func (r *run) Exited(id node.ID, e clusters.Exit) {
-	if e.Halted {
-		r.note(history.Halted, id, e.Reason)
-	} else {
-		r.note(history.Crashed, id, e.Reason)
-	}
 	r.nemesis.Exited(id, e)
 }
 

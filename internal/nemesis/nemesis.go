@@ -92,7 +92,7 @@ type ongoing struct {
 // New returns a Nemesis that has done nothing. It must hear of every event and exit.
 func New(opts Options) *Nemesis {
 	n := &Nemesis{opts: opts, kinds: Kinds(), view: view{first: opts.Members}, made: opts.Members, pool: opts.Members}
-	n.world.running = opts.Members
+	n.world.running, n.world.born = opts.Members, opts.Members
 	for _, strike := range opts.Schedule {
 		for _, f := range strike.Faults {
 			if f.Nemesis == Reconfigure {
@@ -132,9 +132,16 @@ func (n *Nemesis) Event(e *history.Event) {
 	}
 }
 
-// Exited takes the news that a node has ended by itself.
+// Exited takes the news that a node has ended by itself, and records it.
 func (n *Nemesis) Exited(id node.ID, e clusters.Exit) {
-	n.world.exited(id, e)
+	kind, i := history.Crashed, history.Incident{Nodes: node.SetOf(id).Names(), Text: e.Reason}
+	if e.Halted {
+		kind = history.Halted
+	}
+	if n.world.exited(id, e) {
+		i.Nemesis = string(Disk)
+	}
+	n.record(kind, &i)
 	n.stale = true
 	n.wake()
 }

@@ -21,8 +21,10 @@ type dummy struct {
 	network      clusters.Network
 	down, paused node.Set
 	refusal      error
-	incidents    []history.Incident
-	troubles     []error
+	// booting, if set, is called while nodes start.
+	booting   func(*loop.Task, node.Set)
+	incidents []history.Incident
+	troubles  []error
 }
 
 func (d *dummy) SetNetwork(_ *loop.Task, n clusters.Network) error {
@@ -30,7 +32,16 @@ func (d *dummy) SetNetwork(_ *loop.Task, n clusters.Network) error {
 	return d.refusal
 }
 
-func (d *dummy) Start(_ *loop.Task, s node.Set) error  { return d.set(d.down&^s, d.paused) }
+func (d *dummy) Start(t *loop.Task, s node.Set) error {
+	if d.booting != nil {
+		d.booting(t, s)
+	}
+	return d.set(d.down&^s, d.paused)
+}
+
+func (d *dummy) SetConditions(*loop.Task, node.ID, clusters.Conditions) error { return nil }
+func (d *dummy) CutPower(t *loop.Task, s node.Set, _ uint64) error            { return d.Kill(t, s) }
+
 func (d *dummy) Kill(_ *loop.Task, s node.Set) error   { return d.set(d.down|s, d.paused&^s) }
 func (d *dummy) Pause(_ *loop.Task, s node.Set) error  { return d.set(d.down, d.paused|s) }
 func (d *dummy) Resume(_ *loop.Task, s node.Set) error { return d.set(d.down, d.paused&^s) }
@@ -169,6 +180,44 @@ func TestAFaultThatCouldNotBeAppliedIsTroubleAndIsNotCounted(t *testing.T) {
 		d.refusal = errors.New("refused")
 		if d.Sleep(2 * time.Second); len(d.troubles) != 1 || !errors.Is(d.troubles[0], d.refusal) || len(d.incidents) > 0 {
 			t.Errorf("troubles %v, incidents %v", d.troubles, d.incidents)
+		}
+	})
+}
+
+// On a busy engine, a node halts long before the strike that harmed it is complete.
+func TestAHaltIsPutDownToItsDiskFaultHoweverSlowTheCluster(t *testing.T) {
+	onDummy(Schedule{{Wait: second, Faults: []Fault{{Nemesis: Disk, Shape: FlipBit, Nodes: node.SetOf(1), For: second}}}}, HealAll, func(d *dummy) {
+		halt := func(id node.ID) { d.nemesis.Exited(id, clusters.Exit{Halted: true}) }
+		d.booting = func(t *loop.Task, _ node.Set) {
+			d.booting = nil
+			halt(1)
+			halt(2)
+			t.Sleep(time.Minute)
+		}
+		d.Sleep(time.Hour)
+		halt(1)
+		var blamed []string
+		for _, i := range d.incidents {
+			if i.Type == history.Halted {
+				blamed = append(blamed, i.Nemesis)
+			}
+		}
+		if want := []string{"disk", "", ""}; !slices.Equal(blamed, want) {
+			t.Errorf("the halts of n1, of n2, and of n1 once it was mended were put down to %q, want %q", blamed, want)
+		}
+	})
+}
+
+func TestAFaultIsRecordedBeforeNewNodesAreMade(t *testing.T) {
+	onDummy(Schedule{{Wait: second, Faults: []Fault{{Nemesis: Partition}}}}, HealAll, func(d *dummy) {
+		var started node.Set
+		d.nemesis.made = node.First(6)
+		d.booting = func(t *loop.Task, s node.Set) {
+			started = s
+			t.Sleep(time.Minute)
+		}
+		if d.Sleep(time.Hour); started != node.SetOf(6) || len(d.incidents) != 1 || d.incidents[0].Time > 2*time.Second {
+			t.Errorf("started %v, and recorded %+v", started, d.incidents)
 		}
 	})
 }

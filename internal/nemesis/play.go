@@ -136,6 +136,11 @@ func (n *Nemesis) change(t *loop.Task, ends func(*ongoing) bool, begun []*ongoin
 		n.active = append(n.active, f)
 		n.record(history.FaultStart, &f.incident)
 	}
+	// Making containers takes seconds, for which the other faults are already in force.
+	if n.world.born != n.made {
+		n.world.born = n.made
+		return n.change(t, func(*ongoing) bool { return false }, nil)
+	}
 	return true
 }
 

@@ -14,21 +14,24 @@ var errNoHardware = errors.New("this backend cannot fail a node's power, disk or
 
 // world is the state that the cluster is in.
 type world struct {
-	running, paused node.Set
-	conditions      [node.MaxID + 1]clusters.Conditions
+	// born nodes may be started. A new one waits until the faults of its strike are recorded.
+	born, running, paused node.Set
+	conditions            [node.MaxID + 1]clusters.Conditions
 	// harmed nodes have had a harmful disk fault since they last started. One that
 	// halts is resting, and starts again once its disk is sound. Any other node that
 	// ends by itself is dead until the run heals, so that it cannot crash in a loop.
 	harmed, resting, dead node.Set
 }
 
-func (w *world) exited(id node.ID, e clusters.Exit) {
+// exited reports whether a disk fault accounts for the exit.
+func (w *world) exited(id node.ID, e clusters.Exit) (excused bool) {
 	w.stop(node.SetOf(id))
-	if e.Halted && w.harmed.Has(id) {
+	if excused = e.Halted && w.harmed.Has(id); excused {
 		w.resting = w.resting.With(id)
 	} else {
 		w.dead = w.dead.With(id)
 	}
+	return excused
 }
 
 func (w *world) stop(nodes node.Set) { w.running, w.paused = w.running&^nodes, w.paused&^nodes }
@@ -150,7 +153,7 @@ func (n *Nemesis) alignProcesses(t *loop.Task, faults []*ongoing, reboot, failin
 	resumed := w.paused &^ paused
 	w.paused &^= resumed
 	do("resume", resumed, cluster.Resume)
-	started := n.made &^ (down | w.dead | w.resting | w.running)
+	started := w.born &^ (down | w.dead | w.resting | w.running)
 	w.running, w.harmed = w.running|started, w.harmed&^(started&^failing)
 	do("start", started, cluster.Start)
 	pause()

@@ -73,13 +73,15 @@ func (s *Summary) NotChecked() []string {
 func (s *Summary) Visibility() string {
 	findings := s.Findings()
 	i := slices.IndexFunc(findings, func(f Finding) bool {
-		return f.Verdict == checker.Invalid && slices.Contains([]checker.Name{checker.QTree, checker.ADO, checker.Voting}, f.Check)
+		return f.Verdict == checker.Invalid && slices.Contains([]checker.Name{checker.QTree, checker.ADO, checker.Voting, checker.PCon}, f.Check)
 	})
 	if i < 0 {
 		return ""
 	}
 	inside, outside := findings[i], s.Checks[checker.Linearizable]
 	switch {
+	case outside.Verdict == checker.Valid && s.Checks[checker.Progress].Verdict == checker.Invalid:
+		return "No client got a wrong answer: the history is still linearizable. But the cluster stopped serving."
 	case outside.Verdict == checker.Valid:
 		return "No client could see this yet: the history is still linearizable."
 	case outside.Verdict == checker.Unknown:
