@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/containerd/errdefs"
+	"github.com/docker/docker/api/types/container"
+	"github.com/docker/docker/api/types/filters"
 	"github.com/docker/docker/api/types/network"
 	"github.com/docker/docker/api/types/swarm"
 	"github.com/docker/docker/client"
@@ -82,10 +84,33 @@ func dissolve(ctx context.Context, api *client.Client, mark string, keepGateway 
 	if err != nil || info.Swarm.Cluster == nil || info.Swarm.Cluster.Spec.Labels[swarmLabel] != mark {
 		return err
 	}
-	if err := api.SwarmLeave(ctx, true); err != nil || keepGateway {
+	if err := api.SwarmLeave(ctx, true); err != nil {
+		return err
+	}
+	if err := removeOrphans(ctx, api, info.Swarm.NodeID); err != nil || keepGateway {
 		return err
 	}
 	return removeNetwork(ctx, api, gateway)
+}
+
+// removeOrphans removes the containers that a swarm was still making when it ended,
+// and would otherwise have removed itself. They may appear a little later.
+func removeOrphans(ctx context.Context, api *client.Client, node string) error {
+	const settled = 3 * time.Second
+	ofSwarm := container.ListOptions{All: true, Filters: filters.NewArgs(filters.Arg("label", "com.docker.swarm.node.id="+node))}
+	for began, last := time.Now(), time.Now(); time.Since(last) < settled; time.Sleep(100 * time.Millisecond) {
+		orphans, err := api.ContainerList(ctx, ofSwarm)
+		if err != nil {
+			return err
+		}
+		for _, c := range orphans {
+			last = time.Now()
+			if err := api.ContainerRemove(ctx, c.ID, container.RemoveOptions{Force: true}); err != nil && time.Since(began) > swarmPatience {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // removeNetwork insists, because the engine lets go of a swarm's networks slowly.
