@@ -44,13 +44,14 @@ func TestCleanRemovesADeadRunAndNoLiveOne(t *testing.T) {
 	live.expect(1, order{Verb: "echo", Text: "unharmed"}, "unharmed")
 }
 
-func TestCleanLeavesWhatIsInUseOrTheUsers(t *testing.T) {
+func TestCleanTakesOrphansAndLeavesWhatIsInUseOrTheUsers(t *testing.T) {
 	t.Parallel()
 	answers := map[string]string{
 		"/version": `{"Os":"linux"}`, "/info": `{"SystemTime":"2030-01-01T00:00:00Z"}`, "/networks": `[]`, "/volumes": `{}`,
 		"/containers/json": `[
 			{"Id":"agent","State":"running","Labels":{"io.adochaos.run":"a","io.adochaos.role":"__agent","io.adochaos.uses":"adochaos-node:used"}},
-			{"Id":"shard","State":"running","Labels":{"io.adochaos.run":"b","com.docker.swarm.task":""}}]`,
+			{"Id":"shard","State":"running","Labels":{"io.adochaos.run":"b","com.docker.swarm.task":""}},
+			{"Id":"orphan","Labels":{"io.adochaos.run":"c","com.docker.swarm.task":"","com.docker.swarm.node.id":"gone"}}]`,
 		"/images/json": `[{"RepoTags":["adochaos-node:used"]},{"RepoTags":["adochaos-node:old","team/adochaos:pushed"]}]`,
 	}
 	var deleted []string
@@ -60,13 +61,17 @@ func TestCleanLeavesWhatIsInUseOrTheUsers(t *testing.T) {
 			deleted = append(deleted, path.Base(r.URL.Path))
 			fmt.Fprint(w, "[]")
 		}
+		if strings.Contains(r.URL.Query().Get("filters"), "io.adochaos.run=c") && strings.HasSuffix(r.URL.Path, "/containers/json") {
+			fmt.Fprint(w, map[bool]string{false: `[{"Id":"orphan"}]`, true: `[]`}[slices.Contains(deleted, "orphan")])
+			return
+		}
 		fmt.Fprint(w, answers[strings.TrimPrefix(r.URL.Path, "/v1.41")])
 	}))
 	engine, err := docker.ConnectTo(t.Context(), "tcp://"+server.Listener.Addr().String())
 	check(t, err)
 	removed, err := engine.Clean(t.Context(), docker.CleanOptions{Images: true})
 	server.Close()
-	if err != nil || removed != (docker.Leftovers{Images: 1, Live: 1}) || !slices.Equal(deleted, []string{"adochaos-node:old"}) {
+	if err != nil || removed != (docker.Leftovers{Runs: 1, Containers: 1, Images: 1, Live: 1}) || !slices.Equal(deleted, []string{"orphan", "adochaos-node:old"}) {
 		t.Errorf("Clean deleted %v and counted %#v (%v)", deleted, removed, err)
 	}
 }

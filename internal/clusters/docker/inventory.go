@@ -85,8 +85,9 @@ func (e *Engine) survey(ctx context.Context) (map[string]*holdings, error) {
 		return nil, failure("list containers", err)
 	}
 	for _, c := range containers {
-		// A job is judged by its service, which a worker in the swarm cannot see.
-		if _, task := c.Labels["com.docker.swarm.task"]; task {
+		// A job is judged by its service, which a worker in the swarm cannot see. But a
+		// task of a swarm that the engine has left has nobody else to remove it.
+		if _, task := c.Labels["com.docker.swarm.task"]; task && c.Labels["com.docker.swarm.node.id"] == info.Swarm.NodeID {
 			continue
 		}
 		h := inv.note(c.Labels, time.Unix(c.Created, 0))
