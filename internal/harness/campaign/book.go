@@ -16,10 +16,10 @@ func (r *runner) book(t *task, o *outcome) error {
 	if err := r.writeLines(r.lines, []byte(o.Lines)); err != nil {
 		return err
 	}
-	todo := &r.Todo[t.cell]
-	if i := slices.Index(todo.Seeds, t.Seeds); i >= 0 {
-		_, todo.Seeds[i] = t.Seeds.cut(uint64(o.Tally.Runs))
-		todo.Seeds = slices.DeleteFunc(todo.Seeds, span.empty)
+	backlog := &r.Backlog[t.cell]
+	if i := slices.Index(backlog.Seeds, t.Seeds); i >= 0 {
+		_, backlog.Seeds[i] = t.Seeds.cut(uint64(o.Tally.Runs))
+		backlog.Seeds = slices.DeleteFunc(backlog.Seeds, span.empty)
 	}
 	r.count(t.cell, o.Tally, o.Faults, o.Counters)
 	for _, f := range o.Failures {
@@ -98,9 +98,9 @@ func (r *runner) mourn(t *task, died *death) *outcome {
 			one, rest = rest.cut(1)
 			singles = append(singles, one)
 		}
-		todo := &r.Todo[t.cell]
-		i := slices.Index(todo.Seeds, t.Seeds)
-		todo.Seeds = slices.Replace(todo.Seeds, i, i+1, singles...)
+		backlog := &r.Backlog[t.cell]
+		i := slices.Index(backlog.Seeds, t.Seeds)
+		backlog.Seeds = slices.Replace(backlog.Seeds, i, i+1, singles...)
 		return &outcome{}
 	}
 	run := suspect{t.cell, t.Seeds.First}

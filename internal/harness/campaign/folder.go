@@ -92,7 +92,7 @@ func Decode(data []byte) (*State, error) {
 	switch {
 	case s.Format > results.Format:
 		return nil, fmt.Errorf("it has format %d, and this version of adochaos reads up to %d", s.Format, results.Format)
-	case cells == 0 || len(s.Todo) != cells || len(s.Found.Cells) != cells:
+	case cells == 0 || len(s.Backlog) != cells || len(s.Found.Cells) != cells:
 		return nil, errors.New("its lists of cells do not agree")
 	}
 	for _, c := range s.Found.Cells {

@@ -47,7 +47,7 @@ func Merge(parent string, shards []*State) (*State, error) {
 	spec.Shard = Shard{}
 	whole := NewState(spec)
 	whole.Version = shards[0].Version
-	clear(whole.Todo)
+	clear(whole.Backlog)
 	if err := whole.Create(parent); err != nil {
 		return nil, err
 	}

@@ -153,7 +153,7 @@ func (r *runner) take(d done) error {
 	if d.task.Debt != nil {
 		r.settle(d.task.Debt, o)
 	} else {
-		r.Todo[d.task.cell].Spent += d.took
+		r.Backlog[d.task.cell].Spent += d.took
 		err = r.book(d.task, o)
 	}
 	if o.Error != "" {

@@ -22,8 +22,8 @@ type State struct {
 	Spec    Spec   `json:"spec"`
 	// Found holds the counts and the failures. Result adds the verdicts.
 	Found results.Campaign `json:"found"`
-	// Todo has an entry for each cell.
-	Todo []todo `json:"todo"`
+	// Backlog has an entry for each cell.
+	Backlog []backlog `json:"backlog"`
 	// Owed are the failures that are yet to be stored.
 	Owed []debt `json:"owed,omitempty"`
 	// LinesSize is how much of runs.jsonl the counts cover.
@@ -34,7 +34,7 @@ type State struct {
 	Partial bool `json:"partial,omitempty"`
 }
 
-type todo struct {
+type backlog struct {
 	// Seeds are those with no verdict yet, in the order to run them.
 	Seeds []span `json:"seeds"`
 	// Spent is the workers' time so far.
@@ -67,7 +67,7 @@ func NewState(spec Spec) *State {
 			Name: c.Name, System: c.Plan.System, Backend: string(c.Plan.Backend), ExpectInvalid: c.ExpectInvalid,
 			Faults: map[string]int{}, Counters: map[string]int{},
 		})
-		s.Todo = append(s.Todo, todo{Seeds: slices.DeleteFunc([]span{spec.seeds(c)}, span.empty)})
+		s.Backlog = append(s.Backlog, backlog{Seeds: slices.DeleteFunc([]span{spec.seeds(c)}, span.empty)})
 	}
 	return s
 }

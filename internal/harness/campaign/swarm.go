@@ -100,7 +100,7 @@ func (s *State) RunOnSwarm(ctx context.Context, swarm Swarm, opts Options) error
 // ownImage the shards ran this program, even if it was compiled anew for the engine.
 func (s *State) gather(outputs []docker.ShardOutput, remote Spec, places []int, cutShort, ownImage bool) {
 	for _, cell := range places {
-		s.Todo[cell].Seeds = nil
+		s.Backlog[cell].Seeds = nil
 	}
 	for _, out := range outputs {
 		remote.Shard = Shard{uint64(out.Shard), uint64(len(outputs))}
@@ -112,8 +112,8 @@ func (s *State) gather(outputs []docker.ShardOutput, remote Spec, places []int, 
 			}
 			s.absorb(shard, func(cell int) int { return places[cell] })
 		case cutShort:
-			for i, todo := range NewState(remote).Todo {
-				s.Todo[places[i]].Seeds = append(s.Todo[places[i]].Seeds, todo.Seeds...)
+			for i, backlog := range NewState(remote).Backlog {
+				s.Backlog[places[i]].Seeds = append(s.Backlog[places[i]].Seeds, backlog.Seeds...)
 			}
 		default:
 			s.lack(remote.Shard, "is lost: "+phrase.Line(err.Error()))

@@ -71,7 +71,7 @@ func (r *runner) nextSearch(ctx context.Context) *task {
 	}
 	best, bestSpan, least := -1, 0, time.Duration(0)
 	for cell := range r.Spec.Cells {
-		free := slices.IndexFunc(r.Todo[cell].Seeds, func(s span) bool {
+		free := slices.IndexFunc(r.Backlog[cell].Seeds, func(s span) bool {
 			return !r.anyBusy(func(t *task) bool { return t.cell == cell && t.Debt == nil && t.Seeds.First == s.First })
 		})
 		if free < 0 || r.Spec.Cells[cell].Plan.Backend == r.elsewhere || r.caught(cell) || !r.affords(cell) {
@@ -88,9 +88,9 @@ func (r *runner) nextSearch(ctx context.Context) *task {
 	if best < 0 {
 		return nil
 	}
-	t, todo := r.newTask(ctx, best), &r.Todo[best]
-	head, rest := todo.Seeds[bestSpan].cut(r.batch(best))
-	t.Seeds, todo.Seeds = head, slices.DeleteFunc(slices.Replace(todo.Seeds, bestSpan, bestSpan+1, head, rest), span.empty)
+	t, backlog := r.newTask(ctx, best), &r.Backlog[best]
+	head, rest := backlog.Seeds[bestSpan].cut(r.batch(best))
+	t.Seeds, backlog.Seeds = head, slices.DeleteFunc(slices.Replace(backlog.Seeds, bestSpan, bestSpan+1, head, rest), span.empty)
 	return t
 }
 
@@ -108,7 +108,7 @@ func (r *runner) length(cell int) time.Duration {
 
 // spent includes the tasks under way.
 func (r *runner) spent(cell int) time.Duration {
-	spent := r.Todo[cell].Spent
+	spent := r.Backlog[cell].Spent
 	for t := range r.busy {
 		if t.cell == cell && t.Debt == nil {
 			spent += r.length(cell)
@@ -126,7 +126,7 @@ func (r *runner) affords(cell int) bool {
 
 // batch returns how many seeds fill a slice, going by the cell's runs so far.
 func (r *runner) batch(cell int) uint64 {
-	runs, spent := r.Found.Cells[cell].Runs, r.Todo[cell].Spent
+	runs, spent := r.Found.Cells[cell].Runs, r.Backlog[cell].Spent
 	if runs == 0 || spent <= 0 || r.Spec.Cells[cell].Plan.Backend != harness.Sim {
 		return 1
 	}

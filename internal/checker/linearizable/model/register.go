@@ -85,14 +85,14 @@ func (r *register) Simplify(p search.Problem) search.Problem {
 		}
 	}
 	// An uncertain compare-and-set needs its old value while its new one is needed.
-	var todo []int32
+	var queue []int32
 	for v := range swapsTo {
-		todo = append(todo, v)
+		queue = append(queue, v)
 	}
-	for ; len(todo) > 0; todo = todo[1:] {
-		for _, old := range swapsTo[todo[0]] {
-			if lastNeed[old] < lastNeed[todo[0]] {
-				lastNeed[old], todo = lastNeed[todo[0]], append(todo, old)
+	for ; len(queue) > 0; queue = queue[1:] {
+		for _, old := range swapsTo[queue[0]] {
+			if lastNeed[old] < lastNeed[queue[0]] {
+				lastNeed[old], queue = lastNeed[queue[0]], append(queue, old)
 			}
 		}
 	}
