@@ -168,7 +168,7 @@ func TestACutRunIsUnknown(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		stored, err := Load(t.Context(), s.Dir, nil)
+		stored, err := Load(t.Context(), nil, s.Dir, nil)
 		if err != nil || stored.Summary().Verdict != checker.Unknown {
 			t.Fatalf("seed %d: got %+v, %v", seed, stored.Summary(), err)
 		}

@@ -40,7 +40,7 @@ type Recipe struct {
 // Compile checks a plan. Its errors are FieldErrors. The backend may still be Auto,
 // so that a mistake is found before Docker is asked anything.
 func (p Plan) Compile() (*Recipe, error) {
-	system, err := systems.Lookup(cmp.Or(p.System, systems.Default))
+	system, err := p.Catalog.Lookup(p.System)
 	if err != nil {
 		return nil, blame(FieldSystem, err)
 	}

@@ -91,7 +91,7 @@ func (rn *Runner) Spoiled() bool { return rn.spoiled }
 // what there is of it is judged. An error with no summary means that there is no
 // verdict; one with a summary, that something could not be removed afterwards.
 func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.Summary, error) {
-	system, err := rn.lookup(t.System)
+	system, err := rn.lookup(t)
 	if err != nil {
 		return nil, err
 	}
@@ -129,9 +129,13 @@ func joinErrors(first, second error) error {
 	return multierror.Append(first, second)
 }
 
-func (rn *Runner) lookup(name string) (system *systems.System, err error) {
+func (rn *Runner) lookup(t *Test) (system *systems.System, err error) {
+	name := t.System
 	if rn.System != nil && rn.System.Name == name {
 		return rn.System, nil
+	}
+	if t.Catalog != nil {
+		return t.Catalog.Lookup(name)
 	}
 	if rn.system == nil || rn.system.Name != name {
 		rn.system, err = systems.Lookup(name)

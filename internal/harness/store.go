@@ -25,12 +25,12 @@ func Stamp() string { return time.Now().UTC().Format("20060102-150405") }
 func dirName(t *Test) string { return fmt.Sprintf("%s-%s-%d", Stamp(), t.System, t.Seed) }
 
 // ReplayCommand returns the command that runs a stored test again.
-func ReplayCommand(dir string) string {
+func ReplayCommand(program, dir string) string {
 	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./"
 	if strings.ContainsFunc(dir, func(c rune) bool { return !strings.ContainsRune(plain, c) }) {
 		dir = "'" + strings.ReplaceAll(dir, "'", `'\''`) + "'"
 	}
-	return "adochaos replay " + dir
+	return program + " replay " + dir
 }
 
 func (t *Test) encode() ([]byte, error) { return json.MarshalIndent(t, "", "  ") }
@@ -85,16 +85,16 @@ type Stored struct {
 
 // Load reads a run directory, even one that was cut short, and judges it afresh.
 // It changes nothing there. tune, if not nil, may change how the history is checked.
-func Load(ctx context.Context, dir string, tune func(*linearizable.Options)) (*Stored, error) {
+func Load(ctx context.Context, catalog *systems.Catalog, dir string, tune func(*linearizable.Options)) (*Stored, error) {
 	run, err := results.Load(dir)
 	if err != nil {
 		return nil, err
 	}
-	t, err := decodeTest(dir, run.Test)
+	t, err := decodeTest(catalog, dir, run.Test)
 	if err != nil {
 		return nil, err
 	}
-	system, err := systems.Lookup(t.System)
+	system, err := catalog.Lookup(t.System)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func Load(ctx context.Context, dir string, tune func(*linearizable.Options)) (*S
 }
 
 func (s *Stored) place(summary *results.Summary) {
-	summary.Dir, summary.Replay, s.run.Summary = s.run.Dir, ReplayCommand(s.run.Dir), summary
+	summary.Dir, summary.Replay, s.run.Summary = s.run.Dir, ReplayCommand(s.records.test.Catalog.Command(), s.run.Dir), summary
 }
 
 // Summary returns the verdict.

@@ -20,6 +20,7 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/settings"
+	"github.com/adochaos/adochaos/internal/systems"
 	"github.com/adochaos/adochaos/internal/workloads"
 )
 
@@ -35,6 +36,9 @@ const (
 
 // Test is test.json.
 type Test struct {
+	// Catalog is where System is looked up.
+	Catalog *systems.Catalog `json:"-"`
+
 	Format int `json:"format"`
 	// Version is the build that made the test.
 	Version  string         `json:"version"`
@@ -88,16 +92,16 @@ func (t *Test) Spec() node.Spec {
 }
 
 // LoadTest reads the test of a run directory.
-func LoadTest(dir string) (*Test, error) {
+func LoadTest(catalog *systems.Catalog, dir string) (*Test, error) {
 	data, err := results.LoadTest(dir)
 	if err != nil {
 		return nil, err
 	}
-	return decodeTest(dir, data)
+	return decodeTest(catalog, dir, data)
 }
 
-func decodeTest(dir string, data []byte) (*Test, error) {
-	var stored Test
+func decodeTest(catalog *systems.Catalog, dir string, data []byte) (*Test, error) {
+	stored := Test{Catalog: catalog}
 	err := json.Unmarshal(data, &stored)
 	if err == nil {
 		var recipe *Recipe

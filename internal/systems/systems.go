@@ -65,28 +65,6 @@ func All() []System {
 	)
 }
 
-// Lookup returns the system of that name.
-func Lookup(name string) (*System, error) {
-	all := All()
-	var names []string
-	for i := range all {
-		if all[i].Name == name {
-			return &all[i], nil
-		}
-		names = append(names, all[i].Name)
-	}
-	return nil, spelling.Unknown("system", name, names)
-}
-
-// Build returns the protocol that a node in a container is to run.
-func Build(spec node.Spec) (node.Protocol, error) {
-	s, err := Lookup(spec.System)
-	if err != nil {
-		return node.Protocol{}, err
-	}
-	return s.Build(spec)
-}
-
 // Build returns the protocol with its Byzantine nodes, of which it is not told.
 func (s *System) Build(spec node.Spec) (node.Protocol, error) {
 	innocent := spec

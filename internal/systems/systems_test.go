@@ -88,7 +88,7 @@ func TestAStoredRunReplaysByteForByte(t *testing.T) {
 			v.plan.Explore = true
 			opts := harness.RunOptions{Out: t.TempDir()}
 			first := run(t, &harness.Runner{}, compile(t, v.plan).Test(7), opts)
-			stored, err := harness.LoadTest(first.Dir)
+			stored, err := harness.LoadTest(nil, first.Dir)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -100,7 +100,7 @@ func TestAStoredRunReplaysByteForByte(t *testing.T) {
 					t.Errorf("%s is empty or differs", name)
 				}
 			}
-			loaded, err := harness.Load(t.Context(), first.Dir, nil)
+			loaded, err := harness.Load(t.Context(), nil, first.Dir, nil)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -148,7 +148,7 @@ func FuzzMessages(f *testing.F) {
 	for i, v := range variants(f) {
 		v.plan.Explore = true
 		test := compile(f, v.plan).Test(3)
-		protocol, err := systems.Build(test.Spec())
+		protocol, err := (*systems.Catalog)(nil).Build(test.Spec())
 		if err != nil {
 			f.Fatal(err)
 		}

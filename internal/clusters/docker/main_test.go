@@ -21,7 +21,7 @@ func build(spec node.Spec) (node.Protocol, error) {
 	if spec.System == "puppet" {
 		return node.Protocol{Messages: puppetMessages(), Boot: bootPuppet}, nil
 	}
-	return systems.Build(spec)
+	return (*systems.Catalog)(nil).Build(spec)
 }
 
 // TestMain lets the test binary be the other programs that the tests need.

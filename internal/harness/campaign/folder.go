@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/results"
@@ -114,7 +115,8 @@ func (s *State) moveTo(dir string) {
 	place := func(old string) string { return filepath.Join(dir, runsDir, filepath.Base(old)) }
 	move := func(run *results.Summary) {
 		run.Dir = place(run.Dir)
-		run.Replay = harness.ReplayCommand(run.Dir)
+		program, _, _ := strings.Cut(run.Replay, " replay ")
+		run.Replay = harness.ReplayCommand(program, run.Dir)
 	}
 	for i := range s.Found.Failures {
 		move(&s.Found.Failures[i])

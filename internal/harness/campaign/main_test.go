@@ -49,7 +49,7 @@ func TestMain(m *testing.M) {
 		}
 		return p, err
 	}
-	Dispatch(harness.Runner{System: system, Patience: 2 * time.Second})
+	Dispatch(nil, harness.Runner{System: system, Patience: 2 * time.Second})
 	os.Exit(m.Run())
 }
 

@@ -19,6 +19,7 @@ import (
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/harness/shrink"
 	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/systems"
 )
 
 // workerVariable is set in the environment of a worker process.
@@ -68,7 +69,7 @@ type failedRun struct {
 
 // Dispatch does not return if this process was started as a worker. A program that
 // runs campaigns calls it first of all, with the runner that workers are to use.
-func Dispatch(runner harness.Runner) {
+func Dispatch(catalog *systems.Catalog, runner harness.Runner) {
 	if os.Getenv(workerVariable) == "" {
 		return
 	}
@@ -76,12 +77,12 @@ func Dispatch(runner harness.Runner) {
 	signal.Ignore(os.Interrupt, syscall.SIGHUP, syscall.SIGPIPE)
 	debug.SetMaxStack(64 << 20)
 	harness.TuneForSearch()
-	serve(os.Stdin, os.Stdout, &runner)
+	serve(os.Stdin, os.Stdout, catalog, &runner)
 	os.Exit(0)
 }
 
 // serve takes jobs until its input ends, which also cuts short the job under way.
-func serve(in io.Reader, out io.Writer, runner *harness.Runner) {
+func serve(in io.Reader, out io.Writer, catalog *systems.Catalog, runner *harness.Runner) {
 	ctx, cancel := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	jobs := make(chan *job)
 	go func() {
@@ -91,6 +92,7 @@ func serve(in io.Reader, out io.Writer, runner *harness.Runner) {
 			if decoder.Decode(j) != nil {
 				return
 			}
+			j.Plan.Catalog = catalog
 			jobs <- j
 		}
 	}()

@@ -43,7 +43,7 @@ func TestAFailureShrinksAndStillBreaksItsRule(t *testing.T) {
 		if got := after.Checks[want.Check]; got.Verdict != checker.Invalid || got.Rule != want.Rule || after.FaultCount() > 6 || after.Ops.Total() > 20 {
 			t.Errorf("%s: %d faults and %d operations shrank to %+v", bug, before.FaultCount(), before.Ops.Total(), after)
 		}
-		stored, err := harness.LoadTest(after.Dir)
+		stored, err := harness.LoadTest(nil, after.Dir)
 		if err != nil {
 			t.Fatal(err)
 		}

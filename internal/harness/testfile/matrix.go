@@ -10,7 +10,6 @@ import (
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/spelling"
-	"github.com/adochaos/adochaos/internal/systems"
 )
 
 const maxCells = 2000
@@ -108,11 +107,11 @@ func (a axis) values(t *Test) ([]*yaml.Node, error) {
 	var names []string
 	switch all := resolve(a.value).Value == "all"; {
 	case all && a.is(string(harness.FieldSystem), false):
-		for _, s := range systems.All() {
+		for _, s := range t.Plan.Catalog.All() {
 			names = append(names, s.Name)
 		}
 	case all && a.is(string(harness.FieldBug), false):
-		s, err := systems.Lookup(cmp.Or(t.Plan.System, systems.Default))
+		s, err := t.Plan.Catalog.Lookup(t.Plan.System)
 		if err != nil {
 			return nil, t.Blame(&harness.FieldError{Field: harness.FieldSystem, Err: err})
 		}

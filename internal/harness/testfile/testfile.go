@@ -17,6 +17,7 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/spelling"
+	"github.com/adochaos/adochaos/internal/systems"
 )
 
 // MaxJobs bounds the tests that run at a time.
@@ -72,23 +73,26 @@ func (t Test) clone() Test {
 }
 
 // ReadTest reads a file that describes one test.
-func ReadTest(path string) (*File, error) { return read(path, []string{"seed"}) }
+func ReadTest(catalog *systems.Catalog, path string) (*File, error) {
+	return read(catalog, path, []string{"seed"})
+}
 
 // ReadCampaign reads a campaign. The keys of a test that stand at its top level are
 // defaults for its tests or, if it lists none, its only test.
-func ReadCampaign(path string) (*File, error) {
-	return read(path, slices.Concat([]string{"seed", "budget", "jobs", "fail-fast", "keep", "tests"}, cellKeys()))
+func ReadCampaign(catalog *systems.Catalog, path string) (*File, error) {
+	return read(catalog, path, slices.Concat([]string{"seed", "budget", "jobs", "fail-fast", "keep", "tests"}, cellKeys()))
 }
 
 func cellKeys() []string { return []string{"name", "seeds", "expect", "matrix"} }
 
-func read(path string, keys []string) (*File, error) {
+func read(catalog *systems.Catalog, path string, keys []string) (*File, error) {
 	root, err := parse(path)
 	if err != nil {
 		return nil, inFile(path, err)
 	}
 	f := &File{}
 	base := Test{path: path, line: root.Line, lines: map[place]int{}}
+	base.Plan.Catalog = catalog
 	if err := f.section("the file", root, keys, base, nil); err != nil {
 		return nil, inFile(path, err)
 	}

@@ -26,7 +26,7 @@ func load(t testing.TB, dir, text string) (*File, error) {
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	f, err := ReadCampaign(path)
+	f, err := ReadCampaign(nil, path)
 	for i := 0; err == nil && i < len(f.Tests); i++ {
 		_, err = f.Tests[i].Plan.Compile()
 		err = f.Tests[i].Blame(err)

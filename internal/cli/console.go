@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"encoding/json"
@@ -15,6 +15,7 @@ import (
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/results/phrase"
 	"github.com/adochaos/adochaos/internal/results/terminal"
+	"github.com/adochaos/adochaos/internal/systems"
 )
 
 // How often the progress line changes on a terminal, and how often one is added elsewhere.
@@ -25,7 +26,9 @@ const (
 
 // console sends results to standard output and all else to standard error.
 type console struct {
-	json bool
+	// catalog holds the systems that this program has.
+	catalog *systems.Catalog
+	json    bool
 	// code is the exit code, unless the command fails.
 	code int
 
@@ -36,7 +39,9 @@ type console struct {
 	shown   time.Time
 }
 
-func newConsole() *console { return &console{columns: columns(os.Stderr), shown: time.Now()} }
+func newConsole(catalog *systems.Catalog) *console {
+	return &console{catalog: catalog, columns: columns(os.Stderr), shown: time.Now()}
+}
 
 func columns(f *os.File) int {
 	width, _, err := term.GetSize(int(f.Fd()))

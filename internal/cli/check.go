@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -41,7 +41,7 @@ func (c *console) checkRun(ctx context.Context, dir string, flags *checkFlags) e
 	if filecheck.IsTraceModel(flags.options().Model) {
 		return badInput(fmt.Errorf("a run says how its trace is checked: to choose, check the file %s", filepath.Join(dir, results.TraceFile)))
 	}
-	stored, err := harness.Load(ctx, dir, flags.apply)
+	stored, err := harness.Load(ctx, c.catalog, dir, flags.apply)
 	if err != nil {
 		return badInput(err)
 	}

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -108,7 +108,7 @@ func (c *console) rewrite(ctx context.Context, dir string) (checker.Verdict, err
 }
 
 func (c *console) rewriteRun(ctx context.Context, dir string) (*results.Summary, error) {
-	stored, err := harness.Load(ctx, dir, nil)
+	stored, err := harness.Load(ctx, c.catalog, dir, nil)
 	if err != nil {
 		return nil, badInput(err)
 	}

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"cmp"
@@ -33,7 +33,7 @@ func runCommand(c *console) *cobra.Command {
 		file := &testfile.File{Tests: make([]testfile.Test, 1)}
 		if flags.file != "" {
 			var err error
-			if file, err = testfile.ReadTest(flags.file); err != nil {
+			if file, err = testfile.ReadTest(c.catalog, flags.file); err != nil {
 				return badInput(err)
 			}
 		}
@@ -41,6 +41,7 @@ func runCommand(c *console) *cobra.Command {
 			flags.given = append(flags.given, assignment{harness.FieldSystem, args[0]})
 		}
 		t := &file.Tests[0]
+		t.Plan.Catalog = c.catalog
 		if err := flags.apply(&t.Plan); err != nil {
 			return err
 		}

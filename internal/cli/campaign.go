@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -66,6 +66,7 @@ func campaignCommand(c *console) *cobra.Command {
 }
 
 func (c *console) beginCampaign(ctx context.Context, flags *campaignFlags, systems []string, containers *harness.Containers) (*campaign.State, error) {
+	flags.catalog = c.catalog
 	spec, err := flags.spec(ctx, systems, containers)
 	if err != nil {
 		return nil, err

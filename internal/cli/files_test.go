@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"testing"
@@ -7,7 +7,7 @@ import (
 )
 
 func TestTheNightlyCampaignMakesSense(t *testing.T) {
-	file, err := testfile.ReadCampaign("../../nightly.yaml")
+	file, err := testfile.ReadCampaign(nil, "../../nightly.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -22,12 +22,12 @@ func TestTheNightlyCampaignMakesSense(t *testing.T) {
 			expected[test.Plan.System] = true
 		}
 	}
-	for _, e := range listSystems() {
+	for _, e := range listSystems(nil) {
 		if !expected[e.Name] {
 			t.Errorf("%s is not tested", e.Name)
 		}
 	}
-	for _, e := range listBugs() {
+	for _, e := range listBugs(nil) {
 		if !expected[e.System+" "+e.Name] {
 			t.Errorf("nothing expects %s's bug %s to be caught", e.System, e.Name)
 		}

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"fmt"
@@ -47,7 +47,7 @@ func replayCommand(c *console) *cobra.Command {
 
 // loadTest reads a run's test, and warns if this build may not repeat it.
 func (c *console) loadTest(dir string) (*harness.Test, error) {
-	t, err := harness.LoadTest(dir)
+	t, err := harness.LoadTest(c.catalog, dir)
 	if err != nil {
 		return nil, badInput(err)
 	}

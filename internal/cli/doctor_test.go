@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"encoding/json"
@@ -26,7 +26,7 @@ func askEngine[T any](t *testing.T, host, command string) (result T, code int) {
 	defer out.Close()
 	defer func(was *os.File) { os.Stdout = was }(os.Stdout)
 	os.Stdout = out
-	code = execute([]string{command, "--json"})
+	code = execute(nil, []string{command, "--json"})
 	text, err := os.ReadFile(out.Name())
 	if err != nil || json.Unmarshal(text, &result) != nil {
 		t.Fatalf("%s printed %q (%v)", command, text, err)

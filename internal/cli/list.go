@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"fmt"
@@ -40,16 +40,17 @@ type list struct {
 	entries func() []entry
 }
 
-func lists() []list {
+func lists(catalog *systems.Catalog) []list {
 	return []list{
-		{"systems", listSystems}, {"workloads", listWorkloads}, {"nemeses", listNemeses}, {"bugs", listBugs},
+		{"systems", func() []entry { return listSystems(catalog) }}, {"workloads", listWorkloads}, {"nemeses", listNemeses},
+		{"bugs", func() []entry { return listBugs(catalog) }},
 		{"models", listModels}, {"backends", listBackends},
 	}
 }
 
 func listCommand(c *console) *cobra.Command {
 	var names []string
-	for _, l := range lists() {
+	for _, l := range lists(c.catalog) {
 		names = append(names, l.name)
 	}
 	cmd := &cobra.Command{
@@ -59,7 +60,7 @@ func listCommand(c *console) *cobra.Command {
 			if i < 0 {
 				return badInput(spelling.Unknown("list", args[0], names))
 			}
-			entries := lists()[i].entries()
+			entries := lists(c.catalog)[i].entries()
 			return show(c, entries, func(terminal.Options) error { return printEntries(entries) })
 		},
 	}
@@ -91,8 +92,8 @@ func printEntries(entries []entry) error {
 	return w.Flush()
 }
 
-func listSystems() (entries []entry) {
-	for _, s := range systems.All() {
+func listSystems(catalog *systems.Catalog) (entries []entry) {
+	for _, s := range catalog.All() {
 		entries = append(entries, entry{
 			Name: s.Name, Help: s.Help, Nodes: s.Nodes, Workloads: s.Workloads, Nemeses: s.Nemeses, Checks: s.Checks(), Options: s.Options,
 		})
@@ -114,8 +115,8 @@ func listNemeses() (entries []entry) {
 	return entries
 }
 
-func listBugs() (entries []entry) {
-	for _, s := range systems.All() {
+func listBugs(catalog *systems.Catalog) (entries []entry) {
+	for _, s := range catalog.All() {
 		for _, b := range s.Bugs {
 			entries = append(entries, entry{Name: b.Name, System: s.Name, Help: b.Help})
 		}

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"cmp"
@@ -29,6 +29,7 @@ const (
 )
 
 type campaignFlags struct {
+	catalog *systems.Catalog
 	planFlags
 	set                        *pflag.FlagSet
 	seeds                      uint64
@@ -97,7 +98,8 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 	// Every mistake is found before Docker is asked anything.
 	for i := range file.Tests {
 		t := &file.Tests[i]
-		t.Plan.Explore, t.Plan.Backend, t.Plan.System = true, cmp.Or(t.Plan.Backend, harness.Sim), cmp.Or(t.Plan.System, systems.Default)
+		t.Plan.Catalog, t.Plan.System = f.catalog, f.catalog.Name(t.Plan.System)
+		t.Plan.Explore, t.Plan.Backend = true, cmp.Or(t.Plan.Backend, harness.Sim)
 		if err := f.apply(&t.Plan); err != nil {
 			return nil, err
 		}
@@ -129,7 +131,7 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 // tests returns the file's tests of the named systems or, with no file, one for each.
 func (f *campaignFlags) tests(named []string) (*testfile.File, error) {
 	for _, name := range named {
-		if _, err := systems.Lookup(name); err != nil {
+		if _, err := f.catalog.Lookup(name); err != nil {
 			return nil, err
 		}
 	}
@@ -140,11 +142,11 @@ func (f *campaignFlags) tests(named []string) (*testfile.File, error) {
 		}
 		return file, nil
 	}
-	file, err := testfile.ReadCampaign(f.file)
+	file, err := testfile.ReadCampaign(f.catalog, f.file)
 	if err != nil || len(named) == 0 {
 		return file, err
 	}
-	system := func(t testfile.Test) string { return cmp.Or(t.Plan.System, systems.Default) }
+	system := func(t testfile.Test) string { return f.catalog.Name(t.Plan.System) }
 	for _, name := range named {
 		if !slices.ContainsFunc(file.Tests, func(t testfile.Test) bool { return system(t) == name }) {
 			return nil, fmt.Errorf("%s has no test of %s", f.file, name)
