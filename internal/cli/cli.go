@@ -24,6 +24,9 @@ func Main(catalog *systems.Catalog) {
 	os.Exit(execute(catalog, os.Args[1:]))
 }
 
+// Refuse ends a program whose own definition is wrong.
+func Refuse(err error) { os.Exit(newConsole(nil).fail(badInput(err))) }
+
 // Dispatch does not return if this process was started in a container or as a
 // campaign's worker.
 func Dispatch(catalog *systems.Catalog) {
@@ -61,7 +64,7 @@ func execute(catalog *systems.Catalog, args []string) (code int) {
 	defer stop()
 
 	root := &cobra.Command{
-		Use: "adochaos", Short: "Test replicated systems under faults",
+		Use: catalog.Command(), Short: "Test replicated systems under faults",
 		Long: "adochaos starts a cluster, drives it with clients, breaks it, and checks what happened.\n" +
 			"Try: adochaos run\n\n" +
 			"Exit codes: 0 valid, 1 invalid, 2 unknown, 254 bad arguments or input, 255 internal error.",

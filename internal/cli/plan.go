@@ -12,6 +12,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/harness/testfile"
+	"github.com/adochaos/adochaos/internal/systems"
 )
 
 // defaultOut is where run and campaign directories go.
@@ -63,6 +64,16 @@ func (p *planFlags) declare(cmd *cobra.Command, backend harness.Backend) {
 	flag(harness.FieldChecks, "LIST", "the checks to run (default all)")
 	flag(harness.FieldStrategy, "NAME", "how faults are chosen: guided or random (default guided)")
 	flag(harness.FieldEnding, "NAME", "heal all nodes, or just one quorum (default: drawn from the seed)")
+}
+
+// read returns the file's one test, which is blank if there is no file.
+func (p *planFlags) read(catalog *systems.Catalog) (*testfile.File, error) {
+	if p.file != "" {
+		return testfile.ReadTest(catalog, p.file)
+	}
+	file := &testfile.File{Tests: make([]testfile.Test, 1)}
+	file.Tests[0].Plan.Catalog = catalog
+	return file, nil
 }
 
 // apply lets the flags override what plan holds.

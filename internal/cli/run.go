@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adochaos/adochaos/internal/harness"
-	"github.com/adochaos/adochaos/internal/harness/testfile"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
@@ -30,18 +29,14 @@ func runCommand(c *console) *cobra.Command {
 	containers := containerFlags(cmd, c)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		defer containers.Close()
-		file := &testfile.File{Tests: make([]testfile.Test, 1)}
-		if flags.file != "" {
-			var err error
-			if file, err = testfile.ReadTest(c.catalog, flags.file); err != nil {
-				return badInput(err)
-			}
+		file, err := flags.read(c.catalog)
+		if err != nil {
+			return badInput(err)
 		}
 		if len(args) > 0 {
 			flags.given = append(flags.given, assignment{harness.FieldSystem, args[0]})
 		}
 		t := &file.Tests[0]
-		t.Plan.Catalog = c.catalog
 		if err := flags.apply(&t.Plan); err != nil {
 			return err
 		}
