@@ -21,6 +21,8 @@ type view struct {
 	// was proposed. They are the same unless a change is under way.
 	current, latest proposal
 	proposals       []proposal
+	// proposed holds the rounds of all proposals so far, since any node may repeat an add.
+	proposed []history.Round
 	// applied is the highest round that any node has applied. No proposal below it
 	// can still be committed.
 	applied history.Round
@@ -50,7 +52,8 @@ func (v *view) take(e *history.Event) bool {
 		if !v.elections {
 			v.lead(e)
 		}
-		if e.Config != nil {
+		if e.Config != nil && !slices.Contains(v.proposed, e.Round) {
+			v.proposed = append(v.proposed, e.Round)
 			return v.propose(proposal{e.Round, e.Round.Part(0), e.Config})
 		}
 	case history.Appoint:

@@ -23,7 +23,9 @@ const mismatch = "mismatch"
 // clients matches the commands of the history with those of the trunk. Either
 // may arrive first.
 type clients struct {
-	l     *ledger.Audit
+	l *ledger.Audit
+	// value is Options.Value, and index is by its results.
+	value func(command string) string
 	index map[string]int32
 	// commands is in the order of first mention, which keeps verdicts repeatable.
 	commands ledger.Slab[int32, command]
@@ -41,7 +43,19 @@ type command struct {
 	acked, failed int32
 }
 
-func newClients(l *ledger.Audit) *clients { return &clients{l: l, index: map[string]int32{}} }
+func newClients(l *ledger.Audit, value func(string) string) *clients {
+	if value == nil {
+		value = func(command string) string { return command }
+	}
+	return &clients{l: l, value: value, index: map[string]int32{}}
+}
+
+// sent returns the command of an operation.
+func (c *clients) sent(op *history.Op) *command {
+	cmd := c.command(c.value(op.Command))
+	cmd.text = op.Command
+	return cmd
+}
 
 func (c *clients) command(text string) *command {
 	if i, ok := c.index[text]; ok {
@@ -61,16 +75,16 @@ func (c *clients) keep(op *history.Op) int32 {
 func (c *clients) op(op *history.Op) {
 	switch {
 	case op.Type == history.Invoke:
-		cmd := c.command(op.Command)
+		cmd := c.sent(op)
 		cmd.invoked = true
 		cmd.open++
 	case op.ReadOnly:
 	case op.Type == history.OK:
-		if cmd := c.command(op.Command); cmd.round == 0 && cmd.acked == 0 {
+		if cmd := c.sent(op); cmd.round == 0 && cmd.acked == 0 {
 			cmd.acked = c.keep(op)
 		}
 	case op.Type == history.Fail && op.Error != mismatch:
-		cmd := c.command(op.Command)
+		cmd := c.sent(op)
 		cmd.open--
 		cmd.failed = c.keep(op)
 	}
@@ -123,7 +137,7 @@ func (c *clients) reportLost(op *history.Op) {
 	for id := ledger.ID(1); id <= l.Last(); id++ {
 		add := l.Node(id).Add
 		for held := range strings.SplitSeq(l.Value(add), history.BatchSeparator) {
-			if held == op.Command {
+			if held == c.value(op.Command) {
 				l.LackOp(LostWrite, op, []ledger.Line{0, add},
 					text+fmt.Sprintf("neither %s, in which %s proposed it, nor any round built on that was committed.", l.Name(id), l.Who(add)))
 				return

@@ -37,6 +37,8 @@ type Options struct {
 	Byzantine []history.Node
 	// Clients says that Op will be fed the history, to be tied to the trunk.
 	Clients bool
+	// Value, if set, gives the value by which the trace names a command, such as its hash.
+	Value func(command string) string
 }
 
 // Checker is the check qtree. It is a checker.Stream.
@@ -58,7 +60,7 @@ func New(opts Options) *Checker {
 	c.ledger = ledger.New(shared).Audit()
 	c.replicas = newReplicas(c.ledger)
 	if opts.Clients {
-		c.clients = newClients(c.ledger)
+		c.clients = newClients(c.ledger, opts.Value)
 	}
 	return c
 }
@@ -83,6 +85,16 @@ func (c *Checker) Op(op *history.Op) {
 	if c.clients != nil && op.Command != "" {
 		c.clients.op(op)
 	}
+}
+
+// Command returns the client's command that a value in the trace names, or else the value.
+func (c *Checker) Command(value string) string {
+	if c.clients != nil {
+		if i, ok := c.clients.index[value]; ok {
+			return c.clients.commands.At(i).text
+		}
+	}
+	return value
 }
 
 // Broken implements checker.Stream.
