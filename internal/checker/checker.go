@@ -62,6 +62,7 @@ const (
 	ADO          Name = "ado"
 	PCon         Name = "pcon"
 	Voting       Name = "voting"
+	Turtle       Name = "turtle"
 	Progress     Name = "progress"
 	Crash        Name = "crash"
 )
@@ -104,4 +105,14 @@ type Stream interface {
 	// Result ends the check. If the records are not complete, because the
 	// harness was killed, then a missing line proves nothing.
 	Result(complete bool) Result
+}
+
+// Eventual is a Stream with a rule about what must come to pass once the run has healed.
+type Eventual interface {
+	// Incident takes the next line of the faults' record. Only times tell its place
+	// among the events.
+	Incident(i *history.Incident)
+	// Waiting reports whether that is still to come. A run that has served goes on
+	// meanwhile, for as long again as it had to serve.
+	Waiting() bool
 }

@@ -64,6 +64,11 @@ func (r *records) op(op *history.Op) {
 func (r *records) incident(i *history.Incident) {
 	r.tally.incident(i)
 	r.incidents = append(r.incidents, *i)
+	for _, s := range r.streams {
+		if c, ok := s.Stream.(checker.Eventual); ok {
+			c.Incident(i)
+		}
+	}
 	if r.writer != nil {
 		r.writer.Incident(i)
 	}
@@ -71,4 +76,11 @@ func (r *records) incident(i *history.Incident) {
 
 func (r *records) broken() bool {
 	return slices.ContainsFunc(r.streams, func(s stream) bool { return s.Broken() })
+}
+
+func (r *records) waiting() bool {
+	return slices.ContainsFunc(r.streams, func(s stream) bool {
+		c, ok := s.Stream.(checker.Eventual)
+		return ok && c.Waiting()
+	})
 }

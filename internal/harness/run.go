@@ -73,7 +73,7 @@ func (r *run) prepare() {
 	if r.system.Enough != nil {
 		opts.Enough = func(s node.Set) bool { return r.system.Enough(spec, s) }
 	}
-	opts.Tolerated = t.Byzantine != 0 && r.system.Liars.Tolerated(spec, t.Byzantine)
+	opts.Tolerated = t.Byzantine != 0 && !r.system.Liars.MayStall && r.system.Liars.Tolerated(spec, t.Byzantine)
 	r.nemesis = nemesis.New(opts)
 	r.main = r.loop.Go(func(task *loop.Task) {
 		r.driver = workloads.NewDriver(workloads.Options{
@@ -136,6 +136,9 @@ func (r *run) play(t *loop.Task) {
 	case r.over:
 	case served:
 		r.note(history.Served, 0, "")
+		for deadline := t.Now() + r.patience(); !r.over && t.Now() < deadline && r.waiting(); {
+			t.Sleep(pulse)
+		}
 	default:
 		r.note(history.Stalled, 0, "")
 	}

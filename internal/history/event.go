@@ -50,6 +50,12 @@ const (
 	// Restore says that the node's state machine now holds the state after
 	// Round, from a restart or a snapshot. The root is the empty state.
 	Restore EventOp = "restore"
+	// Input says that the node, or else For, durably gave a chain of commands to the tree
+	// turtle Round: the first Parent that the node has decided, and then those in Value.
+	Input EventOp = "input"
+	// Output says that the node holds an output of a turtle. Parent and Value give its
+	// chain u, and Round is the turtle's number and the length of u's prefix d.
+	Output EventOp = "output"
 	// Lie says that a Byzantine node told the lie Value to For, and Reject that an honest
 	// one dropped a message of For, for the reason Value. They are counted, and not checked.
 	Lie    EventOp = "lie"

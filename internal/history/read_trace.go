@@ -79,7 +79,7 @@ func parseEvent(text []byte, e *Event) error {
 		return err
 	}
 	switch e.Op {
-	case Add, Commit, Vote, Endorse, Expire, Apply, Appoint, Activate:
+	case Add, Commit, Vote, Endorse, Expire, Apply, Appoint, Activate, Input, Output:
 		if e.Round.IsZero() || e.Round.IsRoot() {
 			return fmt.Errorf(`the %s event needs a "round" above 0`, e.Op)
 		}
@@ -95,7 +95,7 @@ func parseEvent(text []byte, e *Event) error {
 	case "":
 		return errors.New(`the event has no "op"`)
 	default:
-		return fmt.Errorf("op %q is not add, commit, vote, endorse, promise, elect, timeout, expire, config, apply, restore, appoint, activate, lie or reject", excerpt(string(e.Op)))
+		return fmt.Errorf("op %q is not add, commit, vote, endorse, promise, elect, timeout, expire, config, apply, restore, appoint, activate, input, output, lie or reject", excerpt(string(e.Op)))
 	}
 	return nil
 }

@@ -87,7 +87,7 @@ func (s Strike) Check(allowed []Name) error {
 }
 
 func triggerOps() []history.EventOp {
-	return []history.EventOp{history.Add, history.Commit, history.Vote, history.Promise, history.Elect, history.Timeout, history.Apply, history.Restore}
+	return []history.EventOp{history.Add, history.Commit, history.Vote, history.Promise, history.Elect, history.Timeout, history.Apply, history.Restore, history.Input, history.Output}
 }
 
 func (f Fault) check(allowed []Name) error {

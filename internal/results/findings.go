@@ -73,7 +73,7 @@ func (s *Summary) NotChecked() []string {
 func (s *Summary) Visibility() string {
 	findings := s.Findings()
 	i := slices.IndexFunc(findings, func(f Finding) bool {
-		return f.Verdict == checker.Invalid && slices.Contains([]checker.Name{checker.QTree, checker.ADO, checker.Voting, checker.PCon}, f.Check)
+		return f.Verdict == checker.Invalid && slices.Contains([]checker.Name{checker.QTree, checker.ADO, checker.Voting, checker.PCon, checker.Turtle}, f.Check)
 	})
 	if i < 0 {
 		return ""

@@ -42,6 +42,6 @@ func byzantinePaxosFamily() []System {
 				return client.NewPoller(opts, byzpaxos.OneHonest(opts.Spec.Members))
 			},
 			Workloads: []workloads.Name{workloads.Register}, Nemeses: nemesis.CrashWorld(), Inside: inside(pcon.BPCon),
-		}.against(Liars{belowAThird, bpconlies.New}),
+		}.against(Liars{Tolerated: belowAThird, Forger: bpconlies.New}),
 	}
 }

@@ -43,5 +43,5 @@ func onBlocks(variant func(node.Spec) blocks.Variant, s System) System {
 		return qtree.New(qtree.Options{Model: qtree.SMR, Byzantine: spec.Byzantine.Names(), Clients: true})
 	}}}, s.Inside...)
 	tolerated := func(spec node.Spec, liars node.Set) bool { return !variant(spec).Committee.HasHonest(liars) }
-	return s.against(Liars{tolerated, blocklies.New(variant)})
+	return s.against(Liars{Tolerated: tolerated, Forger: blocklies.New(variant)})
 }

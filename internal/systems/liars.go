@@ -20,6 +20,9 @@ type Liars struct {
 	// Tolerated says whether the protocol must withstand these nodes being Byzantine.
 	Tolerated func(node.Spec, node.Set) bool
 	Forger    func(*byzantine.Agent) byzantine.Forger
+	// MayStall says that the protocol promises no progress while they lie, so they
+	// stop when the run heals.
+	MayStall bool
 }
 
 // belowAThird is Tolerated for protocols that count heads.

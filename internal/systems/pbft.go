@@ -22,5 +22,5 @@ func pbftFamily() []System {
 		Inside: []Check{{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
 			return qtree.New(qtree.Options{Model: qtree.SingleDecree, Byzantine: spec.Byzantine.Names(), Clients: true})
 		}}},
-	}.against(Liars{belowAThird, pbftlies.New})}
+	}.against(Liars{Tolerated: belowAThird, Forger: pbftlies.New})}
 }

@@ -88,10 +88,21 @@ type Record struct {
 	byLeader bool
 }
 
+// unread reports whether e is in the vocabulary, but not for the checks on a Ledger.
+func unread(e *history.Event) bool {
+	switch e.Op {
+	case history.Endorse, history.Input, history.Output, history.Lie, history.Reject:
+		return true
+	case history.Timeout:
+		// One that names no certificate is a node's own affair, on which nothing rests.
+		return e.Parent.IsZero()
+	}
+	return false
+}
+
 func (l *Ledger) record(e *history.Event) (Line, *Record) {
 	who := l.actor(e.Node)
-	// A timeout that names no certificate is a node's own affair, on which nothing rests.
-	if l.actors[who].byzantine || e.Op == history.Timeout && e.Parent.IsZero() || e.Op == history.Endorse || e.Op == history.Lie || e.Op == history.Reject {
+	if l.actors[who].byzantine || unread(e) {
 		return 0, nil
 	}
 	kind := kindOf(e.Op)
