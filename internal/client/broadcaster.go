@@ -18,6 +18,15 @@ func NewBroadcaster(opts Options) Broadcaster { return Broadcaster{NewSeeker(opt
 // Call implements Caller. Each node's copy is an attempt of its own, since any one
 // of them can take effect.
 func (b Broadcaster) Call(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
+	return b.broadcast(t, c, first, deadline, true)
+}
+
+// callOnce implements oncer.
+func (b Broadcaster) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
+	return b.broadcast(t, c, first, deadline, false)
+}
+
+func (b Broadcaster) broadcast(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration, insist bool) Outcome {
 	s := b.seeker
 	s.first, s.open = s.last+1, s.open[:0]
 	for {
@@ -31,7 +40,7 @@ func (b Broadcaster) Call(t *loop.Task, c smr.Command, first node.ID, deadline t
 		switch heard := s.listen(t, 0, min(deadline, t.Now()+wait)); {
 		case heard.Status == Executed:
 			return heard.Outcome
-		case t.Now() < deadline:
+		case t.Now() < deadline && (insist || len(s.open) == 0):
 		case len(s.open) == 0:
 			return Outcome{Status: Rejected, Node: first}
 		default:

@@ -36,6 +36,16 @@ func (s *Seeker) Call(t *loop.Task, c smr.Command, first node.ID, deadline time.
 
 // Ask is Call for any message that an smr.Reply answers.
 func (s *Seeker) Ask(t *loop.Task, to node.ID, deadline time.Duration, message func(smr.Attempt) wire.Message) Outcome {
+	return s.seek(t, to, deadline, true, message)
+}
+
+// callOnce implements oncer. It goes on to another node only after a refusal.
+func (s *Seeker) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
+	return s.seek(t, first, deadline, false, func(a smr.Attempt) wire.Message { return &smr.Request{Attempt: a, Command: c} })
+}
+
+// seek repeats a message that may have had an effect only if it is to insist.
+func (s *Seeker) seek(t *loop.Task, to node.ID, deadline time.Duration, insist bool, message func(smr.Attempt) wire.Message) Outcome {
 	s.first, s.open = s.last+1, s.open[:0]
 	for hops := 0; ; {
 		s.last++
@@ -50,7 +60,7 @@ func (s *Seeker) Ask(t *loop.Task, to node.ID, deadline time.Duration, message f
 		switch {
 		case heard.Status == Executed:
 			return heard.Outcome
-		case t.Now() < deadline:
+		case t.Now() < deadline && (insist || len(s.open) == 0):
 			to = next
 		case len(s.open) == 0:
 			return Outcome{Status: Rejected, Node: to}

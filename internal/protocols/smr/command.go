@@ -18,7 +18,7 @@ type Command string
 // Verb says what a command does.
 type Verb string
 
-// The verbs, with their arguments.
+// The verbs of a register, with their arguments. Each other object has a file of its own.
 const (
 	Read  Verb = "read"  // key
 	Write Verb = "write" // key value
@@ -67,7 +67,8 @@ func (c Command) ID() CommandID {
 // ReadOnly reports whether the command leaves the state as it is.
 func (c Command) ReadOnly() bool {
 	_, verb, _ := c.parse()
-	return verb == Read
+	_, readOnly := verb.method()
+	return readOnly
 }
 
 // Key returns the key that the command is about, which is empty if it is malformed.

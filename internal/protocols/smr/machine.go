@@ -9,10 +9,11 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
-// Machine is the replicated state: a register per key, and each client's last
-// command with its result, so that a retry is answered and not executed again.
+// Machine is the replicated state: a register and other objects per key, and each
+// client's last command with its result, so that a retry is answered and not executed again.
 type Machine struct {
 	registers map[string]string
+	objects   objects
 	// sessions is sorted by client.
 	sessions []session
 }
@@ -85,7 +86,7 @@ func (m *Machine) execute(verb Verb, args string) Result {
 		m.registers[key] = value
 		return Done
 	default:
-		return Invalid
+		return m.call(verb, key, value)
 	}
 }
 
@@ -94,7 +95,7 @@ type Snapshot string
 
 // Snapshot returns the state.
 func (m *Machine) Snapshot() Snapshot {
-	image := machineImage{sessions: m.sessions}
+	image := machineImage{sessions: m.sessions, objects: m.objects}
 	for _, key := range slices.Sorted(maps.Keys(m.registers)) {
 		image.registers = append(image.registers, register{key, m.registers[key]})
 	}
@@ -112,7 +113,7 @@ func Restore(s Snapshot) (*Machine, error) {
 	if err := wire.Decode([]byte(s), &image); err != nil {
 		return nil, err
 	}
-	m.sessions = image.sessions
+	m.sessions, m.objects = image.sessions, image.objects
 	for _, r := range image.registers {
 		m.registers[r.key] = r.value
 	}
@@ -122,6 +123,7 @@ func Restore(s Snapshot) (*Machine, error) {
 type machineImage struct {
 	registers []register
 	sessions  []session
+	objects   objects
 }
 
 type register struct{ key, value string }
@@ -136,4 +138,5 @@ func (m *machineImage) Code(c *wire.Coder) {
 		wire.Uint(c, &s.id.Seq)
 		wire.String(c, &s.result)
 	})
+	m.objects.Code(c)
 }
