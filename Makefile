@@ -3,10 +3,16 @@
 LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 ACTIONLINT = go run github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
 
-.PHONY: build test lint bench nightly
+.PHONY: build dist test lint bench nightly
 
 build:
 	go build -o bin/adochaos ./cmd/adochaos
+
+# Static binaries. On macOS, Docker runs take the Linux one as --node-binary.
+dist:
+	for os in linux darwin; do for arch in amd64 arm64; do \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags=-s -o dist/adochaos-$$os-$$arch ./cmd/adochaos || exit 1; \
+	done; done
 
 test:
 	go test -timeout 15m ./...

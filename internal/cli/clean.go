@@ -15,6 +15,7 @@ func cleanCommand(c *console) *cobra.Command {
 	var opts docker.CleanOptions
 	cmd := &cobra.Command{
 		Use: "clean", Short: "Remove what killed runs have left in Docker", Args: arguments(0, 0),
+		Example: "  adochaos clean\n  adochaos clean --images",
 		Long: "clean removes the containers, networks, volumes and swarm jobs of runs whose harness has died.\n" +
 			"It touches no live run, no run directory, and nothing that adochaos did not make.",
 		RunE: func(cmd *cobra.Command, _ []string) error {

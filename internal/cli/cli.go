@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -66,7 +67,7 @@ func execute(catalog *systems.Catalog, args []string) (code int) {
 	root := &cobra.Command{
 		Use: catalog.Command(), Short: "Test replicated systems under faults",
 		Long: "adochaos starts a cluster, drives it with clients, breaks it, and checks what happened.\n" +
-			"Try: adochaos run\n\n" +
+			"Try: " + catalog.Command() + " run\n\n" +
 			"Exit codes: 0 valid, 1 invalid, 2 unknown, 254 bad arguments or input, 255 internal error.",
 		SilenceErrors: true, SilenceUsage: true, Args: cobra.ArbitraryArgs,
 		PersistentPreRunE: refuseEmptyPaths,
@@ -77,7 +78,11 @@ func execute(catalog *systems.Catalog, args []string) (code int) {
 			return badInput(spelling.Unknown("command", args[0], commandNames(root)))
 		},
 	}
-	root.AddCommand(commands(c)...)
+	for _, cmd := range commands(c) {
+		cmd.Example = strings.ReplaceAll(cmd.Example, "  adochaos ", "  "+catalog.Command()+" ")
+		offerCompletions(cmd, catalog)
+		root.AddCommand(cmd)
+	}
 	root.SetArgs(args)
 	root.SetFlagErrorFunc(flagError)
 	if err := root.ExecuteContext(ctx); err != nil {

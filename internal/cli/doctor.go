@@ -23,6 +23,7 @@ type diagnosis struct {
 func doctorCommand(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "doctor", Short: "Find out whether clusters can run in Docker here", Args: arguments(0, 0),
+		Example: "  adochaos doctor",
 		Long: "doctor builds the image, starts one container, and says what works and what to do about the rest.\n" +
 			"It exits with 0 if clusters can run in Docker, and with 1 if not.",
 	}

@@ -55,6 +55,7 @@ func listCommand(c *console) *cobra.Command {
 	}
 	cmd := &cobra.Command{
 		Use: "list " + spelling.Join(names, "|"), Short: "List what there is to choose from", Args: arguments(1, 1), ValidArgs: names,
+		Example: "  adochaos list systems\n  adochaos list bugs --json",
 		RunE: func(_ *cobra.Command, args []string) error {
 			i := slices.Index(names, args[0])
 			if i < 0 {

@@ -15,6 +15,7 @@ func replayCommand(c *console) *cobra.Command {
 	var backend, out string
 	cmd := &cobra.Command{
 		Use: "replay RUN_DIR", Short: "Run a stored test again", Args: arguments(1, 1),
+		Example: "  adochaos replay results/runs/20260101-120000-raft-7\n  adochaos replay results/runs/20260101-120000-raft-7 --backend docker",
 		Long: "Run a stored test again, into a new directory. A simulated run repeats exactly.\n" +
 			"In containers the faults and operations are the same, and their timing is as it comes.",
 	}

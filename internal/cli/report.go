@@ -20,6 +20,7 @@ func reportCommand(c *console) *cobra.Command {
 	var out string
 	cmd := &cobra.Command{
 		Use: "report DIR...", Short: "Write the reports of runs and campaigns again, or merge shards", Args: arguments(1, -1),
+		Example: "  adochaos report results/runs/20260101-120000-raft-7\n  adochaos report shard-1 shard-2 --out merged",
 		Long: "Judge stored runs afresh and write their results and reports again.\n" +
 			"The shards of one campaign are merged into a new directory. The exit code is that of the worst verdict.",
 	}

@@ -23,6 +23,7 @@ func shrinkCommand(c *console) *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use: "shrink RUN_DIR", Short: "Make a failure small, and store it as a run of its own", Args: arguments(1, 1),
+		Example: "  adochaos shrink results/runs/20260101-120000-raft-7",
 		Long: "Remove faults, operations, clients and time from an invalid run while the same rule still breaks.\n" +
 			"A run from containers is shrunk in the simulator, if it fails there too.",
 	}

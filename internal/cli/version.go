@@ -14,6 +14,7 @@ import (
 func versionCommand(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "version", Short: "Print the version", Args: arguments(0, 0),
+		Example: "  adochaos version --json",
 		RunE: func(*cobra.Command, []string) error {
 			v := struct {
 				Version  string `json:"version"`
