@@ -43,6 +43,7 @@ func commands(c *console) []*cobra.Command {
 		replayCommand(c),
 		shrinkCommand(c),
 		reportCommand(c),
+		serveCommand(c),
 		exportCommand(c),
 		listCommand(c),
 		doctorCommand(c),

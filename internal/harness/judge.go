@@ -36,7 +36,7 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 	s := &results.Summary{
 		Format: results.Format, Verdict: checker.Valid, Reasons: r.doubts(complete),
 		System: t.System, Backend: string(t.Backend), Workload: string(t.Workload), Bug: t.Bug, Seed: t.Seed, Nodes: t.Nodes, Byzantine: t.Byzantine.Names(),
-		Ops: r.tally.ops, Faults: r.tally.faults, Counters: r.tally.counters(), Seconds: r.tally.end.Seconds(),
+		Ops: r.tally.ops, Faults: r.tally.faults, Counters: r.tally.counters(), Shapes: r.shapes(), Seconds: r.tally.end.Seconds(),
 		Checks: make(map[checker.Name]checker.Result, len(t.Checks)),
 	}
 	if len(s.Reasons) > 0 {

@@ -32,6 +32,8 @@ type run struct {
 	opts    RunOptions
 	loop    *loop.Loop
 	cluster clusters.Cluster
+	// verbatim is set in a replay, whose messages carry more than their encoding does.
+	verbatim bool
 	*records
 	nemesis *nemesis.Nemesis
 	driver  *workloads.Driver

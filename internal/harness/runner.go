@@ -118,7 +118,7 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 	if rn.ops = r.ops; r.failure != nil {
 		return nil, joinErrors(r.failure, leftover)
 	}
-	summary, err := r.conclude(ctx)
+	summary, err := r.conclude(ctx, func(stored *results.Run) *results.Diagram { return rn.explain(r, stored) })
 	return summary, joinErrors(err, leftover)
 }
 
@@ -159,7 +159,7 @@ func (rn *Runner) simulate(r *run, protocol node.Protocol) {
 	r.loop = loop.NewVirtual()
 	r.cluster = sim.New(sim.Options{
 		Loop: r.loop, Protocol: protocol, Observer: r, Seed: r.test.Seed, Settings: r.test.Settings,
-		Watch: watch, Steady: r.test.Steady, Tap: r.opts.Tap,
+		Watch: watch, Steady: r.test.Steady, Tap: r.opts.Tap, Verbatim: r.verbatim,
 	})
 	running, finish := context.WithCancel(context.Background())
 	go func() {

@@ -54,7 +54,7 @@ func (r *records) store(parent, name string) error {
 }
 
 // conclude judges a run that has just ended and, if it is stored, writes the outcome.
-func (r *records) conclude(ctx context.Context) (*results.Summary, error) {
+func (r *records) conclude(ctx context.Context, explain func(*results.Run) *results.Diagram) (*results.Summary, error) {
 	complete := slices.ContainsFunc(r.incidents, func(i history.Incident) bool { return i.Type == history.Ended })
 	s, err := r.judge(ctx, complete, r.linearizability())
 	if err != nil || r.writer == nil {
@@ -71,7 +71,16 @@ func (r *records) conclude(ctx context.Context) (*results.Summary, error) {
 		Dir: r.writer.Dir(), Test: test, Ops: r.ops, Events: r.events, Incidents: r.incidents, Complete: complete,
 	}}
 	stored.place(s)
-	if err := stored.Write(ctx); err != nil {
+	// The verdict is stored before the replay, which may take as long as the run did.
+	if err := results.WriteSummary(s.Dir, s); err != nil {
+		return nil, err
+	}
+	if stored.run.Diagram = explain(stored.run); stored.run.Diagram != nil {
+		if err := results.WriteDiagram(s.Dir, stored.run.Diagram); err != nil {
+			return nil, err
+		}
+	}
+	if err := stored.WriteReport(ctx, filepath.Join(s.Dir, results.ReportFile)); err != nil {
 		return nil, err
 	}
 	return s, nil

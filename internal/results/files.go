@@ -17,6 +17,7 @@ const (
 	TraceFile    = "trace.jsonl"
 	FaultsFile   = "faults.jsonl"
 	LogsDir      = "logs"
+	MessagesFile = "messages.json"
 	SummaryFile  = "results.json"
 	JUnitFile    = "junit.xml"
 	ReportFile   = "report.html"

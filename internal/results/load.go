@@ -26,6 +26,8 @@ type Run struct {
 	Incidents []history.Incident
 	// Summary is nil if the run has not been judged.
 	Summary *Summary
+	// Diagram is nil unless the run failed in the simulator.
+	Diagram *Diagram
 	// Warnings say what was missing from the directory, or skipped.
 	Warnings []string
 	// Complete says that the Ended incident is there, and that no stream has been
@@ -77,6 +79,9 @@ func Load(dir string) (*Run, error) {
 		return nil, err
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		// The streams can be judged again, so nothing is lost.
+		run.Warnings = append(run.Warnings, err.Error())
+	}
+	if run.Diagram, err = LoadDiagram(dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		run.Warnings = append(run.Warnings, err.Error())
 	}
 	return run, nil
@@ -180,7 +185,7 @@ func readVersioned(path string) ([]byte, error) {
 	return data, nil
 }
 
-func decode[T header | Summary | Campaign](path string, data []byte) (*T, error) {
+func decode[T header | Summary | Campaign | Diagram](path string, data []byte) (*T, error) {
 	v := new(T)
 	err := json.Unmarshal(data, v)
 	if err == nil {

@@ -29,8 +29,10 @@ type Summary struct {
 	// Faults counts the faults that were really applied, by nemesis.
 	Faults map[string]int `json:"faults"`
 	// Counters count what the cluster went through, such as elections.
-	Counters map[string]int                  `json:"counters,omitempty"`
-	Checks   map[checker.Name]checker.Result `json:"checks"`
+	Counters map[string]int `json:"counters,omitempty"`
+	// Shapes counts the shapes in the run's QTrees. It is nil if it grew none.
+	Shapes map[string]int                  `json:"shapes,omitzero"`
+	Checks map[checker.Name]checker.Result `json:"checks"`
 	// Seconds is the length of the run on its own clock, which may be virtual.
 	Seconds float64 `json:"seconds"`
 }
@@ -81,6 +83,8 @@ type Cell struct {
 	Tally
 	Faults   map[string]int `json:"faults"`
 	Counters map[string]int `json:"counters"`
+	// Shapes counts the runs that reached each shape of a QTree. It is nil if none grew a tree.
+	Shapes map[string]int `json:"shapes,omitzero"`
 }
 
 // Kind is a group of runs of one cell that failed in the same way.

@@ -31,6 +31,8 @@ type Options struct {
 	// says so, for scripted scenarios.
 	Steady bool
 	Tap    Tap
+	// Verbatim hands over every message as it is, and none through its encoding.
+	Verbatim bool
 }
 
 // Tap sees each message between nodes as it arrives, and drops it by returning false.
@@ -87,7 +89,7 @@ func New(opts Options) *Cluster {
 	return &Cluster{
 		opts: opts, latency: opts.Settings.Duration("latency"), syncTime: opts.Settings.Duration("sync-time"),
 		// A sound encoding changes nothing but the speed, so a few seeds are enough.
-		encode: rand.NewPCG(opts.Seed, 0).Uint64()%32 == 0 || opts.Steady,
+		encode: !opts.Verbatim && (rand.NewPCG(opts.Seed, 0).Uint64()%32 == 0 || opts.Steady),
 	}
 }
 

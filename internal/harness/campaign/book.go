@@ -21,7 +21,7 @@ func (r *runner) book(t *task, o *outcome) error {
 		_, backlog.Seeds[i] = t.Seeds.cut(uint64(o.Tally.Runs))
 		backlog.Seeds = slices.DeleteFunc(backlog.Seeds, span.empty)
 	}
-	r.count(t.cell, o.Tally, o.Faults, o.Counters)
+	r.count(t.cell, o.Tally, o.Faults, o.Counters, o.Shapes)
 	for _, f := range o.Failures {
 		k := r.kind(t.Name, f.failure)
 		first := k.Count == 0

@@ -92,7 +92,7 @@ func (s *State) copyFiles(shard *State, lines *os.File) error {
 func (s *State) absorb(shard *State, place func(cell int) int) {
 	found := &shard.Found
 	for i, c := range found.Cells {
-		s.count(place(i), c.Tally, c.Faults, c.Counters)
+		s.count(place(i), c.Tally, c.Faults, c.Counters, c.Shapes)
 	}
 	for _, theirs := range found.Kinds {
 		k := s.kind(theirs.Cell, failureOfKind(&theirs))

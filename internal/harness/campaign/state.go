@@ -99,12 +99,16 @@ func addCounts(to, counts map[string]int) {
 }
 
 // count adds runs to a cell.
-func (s *State) count(cell int, t results.Tally, faults, counters map[string]int) {
+func (s *State) count(cell int, t results.Tally, faults, counters, shapes map[string]int) {
 	c := &s.Found.Cells[cell]
 	addTally(&c.Tally, t)
 	addTally(&s.Found.Tally, t)
 	addCounts(c.Faults, faults)
 	addCounts(c.Counters, counters)
+	if shapes != nil && c.Shapes == nil {
+		c.Shapes = map[string]int{}
+	}
+	addCounts(c.Shapes, shapes)
 }
 
 // kind returns the kind of a cell's failure, which is new if its Count is 0.

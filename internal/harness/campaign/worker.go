@@ -45,6 +45,7 @@ type outcome struct {
 	Tally    results.Tally  `json:"tally"`
 	Faults   map[string]int `json:"faults"`
 	Counters map[string]int `json:"counters"`
+	Shapes   map[string]int `json:"shapes,omitzero"`
 	// Lines are for runs.jsonl.
 	Lines    string      `json:"lines"`
 	Failures []failedRun `json:"failures"`
@@ -181,6 +182,12 @@ func (o *outcome) add(s *results.Summary, fatal bool) {
 	addTally(&o.Tally, tallyOf(s.Verdict, s.Seconds))
 	addCounts(o.Faults, s.Faults)
 	addCounts(o.Counters, s.Counters)
+	if s.Shapes != nil && o.Shapes == nil {
+		o.Shapes = map[string]int{}
+	}
+	for shape := range s.Shapes {
+		o.Shapes[shape]++
+	}
 	if s.Verdict != checker.Valid {
 		f, explanation := failureOf(s)
 		o.Failures = append(o.Failures, failedRun{s.Seed, f, explanation, fatal})

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -18,22 +19,22 @@ const maxTrend = 20
 type campaignPage struct {
 	*results.Campaign
 	// Found are the kinds that need attention, and Planted those that were expected.
-	Found, Planted   []kindView
-	Faults, Counters matrix
-	Trend            []trendRow
+	Found, Planted           []kindView
+	Faults, Counters, Shapes matrix
+	Trend                    []trendRow
 }
 
 type kindView struct {
 	*results.Kind
 	Replay    string
-	Runs      []link
-	ShrunkRun link
+	Runs      []Link
+	ShrunkRun Link
 	// ShrunkOps and ShrunkFaults are the size of the shrunk run.
 	ShrunkOps, ShrunkFaults int
 }
 
-// link has no Href if there is no page to go to.
-type link struct{ Name, Href string }
+// Link names a page, and has no Href if that is not there.
+type Link struct{ Name, Href string }
 
 // matrix counts something by cell and by name.
 type matrix struct {
@@ -47,7 +48,7 @@ type matrixRow struct {
 }
 
 type trendRow struct {
-	link
+	Link
 	*results.Campaign
 	// Share is Runs against the most of any row, in percent.
 	Share float64
@@ -60,6 +61,7 @@ func WriteCampaign(dir string, c *results.Campaign) error {
 		Campaign: c,
 		Faults:   newMatrix(c.Cells, func(cell *results.Cell) map[string]int { return cell.Faults }),
 		Counters: newMatrix(c.Cells, func(cell *results.Cell) map[string]int { return cell.Counters }),
+		Shapes:   shapeMatrix(c.Cells),
 		Trend:    trend(dir, c),
 	}
 	for i := range c.Kinds {
@@ -98,9 +100,29 @@ func newMatrix(cells []results.Cell, counts func(*results.Cell) map[string]int) 
 	return m
 }
 
+// shapeMatrix has a column for every shape, since one that no run reached is the news.
+// It has no row for a cell whose runs grew no tree.
+func shapeMatrix(cells []results.Cell) matrix {
+	var m matrix
+	for _, shape := range qtree.AllShapes() {
+		m.Columns = append(m.Columns, string(shape))
+	}
+	for _, cell := range cells {
+		if cell.Shapes == nil {
+			continue
+		}
+		row := matrixRow{Cell: cell.Name}
+		for _, name := range m.Columns {
+			row.Counts = append(row.Counts, cell.Shapes[name])
+		}
+		m.Rows = append(m.Rows, row)
+	}
+	return m
+}
+
 // linkToRun finds the report of a run, whose path was recorded when the campaign
 // was in origin. The campaign is now in dir, and may have been moved there.
-func linkToRun(dir, origin, run string) link {
+func linkToRun(dir, origin, run string) Link {
 	var candidates []string
 	parts := strings.Split(filepath.ToSlash(run), "/")
 	if rel, err := relative(cmp.Or(origin, dir), run); err == nil {
@@ -111,7 +133,7 @@ func linkToRun(dir, origin, run string) link {
 			candidates = append(candidates, tail)
 		}
 	}
-	l := link{Name: filepath.Base(run)}
+	l := Link{Name: filepath.Base(run)}
 	for _, rel := range candidates {
 		l.Href = cmp.Or(l.Href, href(dir, filepath.Join(rel, results.ReportFile)))
 	}
@@ -144,7 +166,7 @@ func trend(dir string, c *results.Campaign) []trendRow {
 	if err != nil {
 		return nil
 	}
-	rows := []trendRow{{link: link{Name: filepath.Base(dir)}, Campaign: c}}
+	rows := []trendRow{{Link: Link{Name: filepath.Base(dir)}, Campaign: c}}
 	// A folder that cannot be listed or read only shortens the trend.
 	entries, _ := os.ReadDir(filepath.Dir(dir))
 	most := max(c.Runs, 1)
@@ -154,7 +176,7 @@ func trend(dir string, c *results.Campaign) []trendRow {
 		}
 		rel := filepath.Join("..", entry.Name())
 		if earlier, err := results.LoadCampaign(filepath.Join(dir, rel)); err == nil {
-			rows = append(rows, trendRow{link: link{entry.Name(), href(dir, filepath.Join(rel, results.IndexFile))}, Campaign: earlier})
+			rows = append(rows, trendRow{Link: Link{entry.Name(), href(dir, filepath.Join(rel, results.IndexFile))}, Campaign: earlier})
 			most = max(most, earlier.Runs)
 		}
 	}

@@ -20,6 +20,14 @@ func writePage[T runPage | campaignPage](dir, name string, page *T) error {
 }
 
 func writePageTo[T runPage | campaignPage](path, name string, page *T) error {
+	html, err := render(name, page)
+	if err != nil {
+		return fmt.Errorf("cannot make %s: %w", path, err)
+	}
+	return results.WriteFile(filepath.Dir(path), filepath.Base(path), html)
+}
+
+func render[T runPage | campaignPage | Folder](name string, page *T) ([]byte, error) {
 	templates, err := template.New(name).Funcs(template.FuncMap{
 		"count":   phrase.Count,
 		"number":  phrase.Number,
@@ -27,21 +35,21 @@ func writePageTo[T runPage | campaignPage](path, name string, page *T) error {
 		"moment":  phrase.Moment,
 		"seconds": phrase.Seconds,
 		"node":    phrase.Node,
+		"nodes":   phrase.Nodes,
 		"event":   phrase.Event,
 		"css":     include[template.CSS],
 		"js":      include[template.JS],
 	}).ParseFS(assets, "assets/*.html")
-	var html strings.Builder
-	if err == nil {
-		err = templates.Execute(&html, page)
-	}
 	if err != nil {
-		return fmt.Errorf("cannot make %s: %w", path, err)
+		return nil, err
+	}
+	var html strings.Builder
+	if err := templates.Execute(&html, page); err != nil {
+		return nil, err
 	}
 	// The template has quoted all markup. Control characters are spelled out here,
 	// over the whole page, so that no field can be missed.
-	text := phrase.Text(strings.ReplaceAll(html.String(), "\r\n", "\n"))
-	return results.WriteFile(filepath.Dir(path), filepath.Base(path), []byte(text))
+	return []byte(phrase.Text(strings.ReplaceAll(html.String(), "\r\n", "\n"))), nil
 }
 
 // include joins assets. They are the only text that a page trusts.

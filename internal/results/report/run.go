@@ -27,6 +27,7 @@ type runPage struct {
 	Problems []results.Finding
 	Gaps     []string
 	Witness  []witness
+	Diagram  *diagram
 	// Porcupine is a whole document, shown in a frame that can reach nothing.
 	Porcupine string
 	Test      string
@@ -35,9 +36,10 @@ type runPage struct {
 
 // runData is what the page's script draws.
 type runData struct {
-	Timeline timeline `json:"timeline"`
-	Forests  []forest `json:"forests,omitempty"`
-	Records  records  `json:"records"`
+	Timeline timeline  `json:"timeline"`
+	Forests  []forest  `json:"forests,omitempty"`
+	Arrows   []*Arrows `json:"arrows,omitempty"`
+	Records  records   `json:"records"`
 }
 
 // WriteRun writes report.html in run.Dir. The run may be empty, interrupted or
@@ -97,7 +99,9 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 	if err != nil {
 		p.Gaps = append(p.Gaps, err.Error())
 	}
+	p.Diagram = newDiagram(run, p.Problems)
 	p.Data = runData{
+		Arrows:   p.Diagram.arrows(),
 		Timeline: newTimeline(run, calls, marks, near, end),
 		Forests:  forests(in, p.Problems, near),
 		Records:  records,

@@ -17,8 +17,13 @@ const (
 	maxSpanText  = 200
 )
 
+// simulator is the backend whose runs have no start-up.
+const simulator = "sim"
+
 // timeline is everything that is drawn against the time axis.
 type timeline struct {
+	// Start is where the first view begins. Zooming out shows what came before.
+	Start      instant `json:"start"`
 	End        instant `json:"end"`
 	Violations []mark  `json:"violations,omitempty"`
 	// Nodes and Nemeses name the lanes.
@@ -58,7 +63,7 @@ type mark struct {
 }
 
 func newTimeline(run *results.Run, calls []phrase.Call, violations []mark, near focus, end instant) timeline {
-	t := timeline{End: end, Violations: violations, Latency: newLatency(calls, near, end)}
+	t := timeline{Start: startOf(run, violations, end), End: end, Violations: violations, Latency: newLatency(calls, near, end)}
 	for _, v := range violations {
 		t.End = max(t.End, v.Time)
 	}
@@ -88,7 +93,7 @@ func newTimeline(run *results.Run, calls []phrase.Call, violations []mark, near 
 	return t
 }
 
-// nodesOf returns the nodes that any record names, with n2 before n10.
+// nodesOf returns the nodes that any record names.
 func nodesOf(run *results.Run) []history.Node {
 	seen := map[history.Node]bool{"": true}
 	var nodes []history.Node
@@ -112,8 +117,27 @@ func nodesOf(run *results.Run) []history.Node {
 	for i := range run.Ops {
 		see(run.Ops[i].Node)
 	}
-	slices.SortFunc(nodes, func(a, b history.Node) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) })
+	slices.SortFunc(nodes, byName)
 	return nodes
+}
+
+// byName puts n2 before n10.
+func byName(a, b history.Node) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }
+
+// startOf returns when the test proper began. Containers take seconds to start, in which
+// there is nothing to see. A simulated cluster is at work from the first moment.
+func startOf(run *results.Run, violations []mark, end instant) instant {
+	if len(run.Ops) == 0 || run.Summary != nil && run.Summary.Backend == simulator {
+		return 0
+	}
+	start := micros(run.Ops[0].Time)
+	if len(run.Incidents) > 0 {
+		start = min(start, micros(run.Incidents[0].Time))
+	}
+	for _, v := range violations {
+		start = min(start, v.Time)
+	}
+	return max(start-(end-start)/100-1, 0)
 }
 
 // incidents returns a span for each fault and a mark for everything else. A

@@ -178,9 +178,9 @@ function timelineLegend(timeline) {
 
 function showTimeline(timeline, clock) {
   const section = document.getElementById("timeline"), chart = section.querySelector(".chart");
-  const violations = timeline.violations ?? [], whole = timeline.end * 1.005;
+  const violations = timeline.violations ?? [], whole = timeline.end + (timeline.end - timeline.start) / 200;
   const cursor = svg("path", { class: "cursor" }), selection = svg("rect", { class: "selection" });
-  let view = { from: 0, to: whole }, plot;
+  let view = { from: timeline.start, to: whole }, plot;
 
   function moveCursor() {
     cursor.setAttribute("d", clock.time !== null && plot.shows(clock.time) ? `M${plot.x(clock.time)} 16V${plot.y}` : "");
@@ -222,7 +222,7 @@ function showTimeline(timeline, clock) {
         later: () => zoom(middle + length / 3, length),
         in: () => zoom(centre, length / 2),
         out: () => zoom(middle, length * 2),
-        all: () => zoom(0, whole),
+        all: () => zoom(whole, whole - timeline.start),
       };
       moves[button.dataset.zoom]();
     };

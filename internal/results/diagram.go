@@ -1,0 +1,113 @@
+package results
+
+import (
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/history"
+)
+
+// Diagram is messages.json: the few steps of a simulated run that led to its first
+// violation, and the messages between them.
+type Diagram struct {
+	Format int          `json:"format"`
+	Check  checker.Name `json:"check"`
+	Rule   checker.Rule `json:"rule"`
+	// Missing says why there are no Steps.
+	Missing string `json:"missing,omitempty"`
+	// Steps are in the order in which they were taken.
+	Steps []Step `json:"steps,omitempty"`
+}
+
+// Cause is what made a node take a step.
+type Cause string
+
+// The causes.
+const (
+	ByMessage Cause = "message"
+	ByRequest Cause = "request"
+	ByTimer   Cause = "timer"
+	ByDisk    Cause = "disk"
+	ByBoot    Cause = "boot"
+	ByNemesis Cause = "nemesis"
+)
+
+// Step is a node's handling of one input.
+type Step struct {
+	Time  time.Duration `json:"time"`
+	Node  history.Node  `json:"node"`
+	Cause Cause         `json:"cause"`
+	// Got is the message or the request, if that is the Cause.
+	Got *Message `json:"got,omitempty"`
+	// Synced is when a write that the step began was durable, if the step includes what
+	// the node did then.
+	Synced time.Duration `json:"synced,omitempty"`
+	// Events are some of those that the step reported, and More counts the others.
+	Events []StepEvent `json:"events,omitempty"`
+	More   int         `json:"more,omitempty"`
+	// Answers are those to operations in the evidence.
+	Answers []Message `json:"answers,omitempty"`
+	// Lost are the messages of the step that had not arrived by the last step.
+	Lost []Loss `json:"lost,omitempty"`
+	// Blamed marks a step that is itself evidence.
+	Blamed bool `json:"blamed,omitempty"`
+}
+
+// Message is a message as people read it.
+type Message struct {
+	Type   string `json:"type"`
+	Fields string `json:"fields,omitempty"`
+	// From and Sent are set between nodes, and so is Step, the sender's place in Steps,
+	// if the diagram goes back that far.
+	From history.Node  `json:"from,omitempty"`
+	Sent time.Duration `json:"sent,omitempty"`
+	Step *int          `json:"step,omitempty"`
+	// Op is the index in the history of the invocation that a client's message serves,
+	// if that operation is evidence.
+	Op *int `json:"op,omitempty"`
+}
+
+// StepEvent is a line of the trace.
+type StepEvent struct {
+	Event  history.Event `json:"event"`
+	Blamed bool          `json:"blamed,omitempty"`
+}
+
+// Loss names the nodes that a message did not reach.
+type Loss struct {
+	Type string         `json:"type"`
+	To   []history.Node `json:"to"`
+}
+
+// WriteDiagram writes a run's messages.json.
+func WriteDiagram(dir string, d *Diagram) error {
+	stamped := *d
+	stamped.Format = Format
+	data, err := json.MarshalIndent(&stamped, "", "  ")
+	if err != nil {
+		return fmt.Errorf("cannot encode %s: %w", filepath.Join(dir, MessagesFile), err)
+	}
+	return WriteFile(dir, MessagesFile, append(data, '\n'))
+}
+
+// LoadDiagram reads a run's messages.json. If there is none, the error is fs.ErrNotExist.
+func LoadDiagram(dir string) (*Diagram, error) {
+	path := filepath.Join(dir, MessagesFile)
+	data, err := readVersioned(path)
+	if err != nil {
+		return nil, err
+	}
+	d, err := decode[Diagram](path, data)
+	if err != nil {
+		return nil, err
+	}
+	for i, step := range d.Steps {
+		if got := step.Got; got != nil && got.Step != nil && (*got.Step < 0 || *got.Step >= i) {
+			return nil, fmt.Errorf("%s: step %d gets a message from step %d, which is not an earlier one", path, i, *got.Step)
+		}
+	}
+	return d, nil
+}
