@@ -28,7 +28,7 @@ func TestAMergeIsUnknownUnlessOneVersionRanEveryShard(t *testing.T) {
 			only := cell("", 2)
 			only.ExpectInvalid = c.expectInvalid
 			s := begin(t, Spec{Shard: Shard{i, 2}}, only)
-			s.count(0, tallyOf(checker.Valid, 1), nil, nil)
+			s.count(0, tallyOf(checker.Valid, 1), nil, nil, nil)
 			s.Finished, shards = true, append(shards, s)
 		}
 		whole, err := Merge(t.TempDir(), c.change(shards))
