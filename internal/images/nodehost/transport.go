@@ -69,7 +69,7 @@ func (t *transport) Send(to node.ID, m wire.Message) {
 		if t.outgoing[to] == nil {
 			t.outgoing[to] = frames.NewQueue()
 			addr := netip.AddrPortFrom(t.plan.Addr(to), control.PeerPort)
-			go feedPeer(addr, frames.Hello(t.token, uint32(t.self)), t.outgoing[to])
+			go frames.Feed(addr, frames.Hello(t.token, uint32(t.self)), t.outgoing[to])
 		}
 		t.outgoing[to].Put(frame)
 	case t.toSelf < maxPending:
@@ -92,7 +92,7 @@ func (t *transport) accept(l net.Listener, read func(net.Conn, *frames.Reader, u
 		conn, err := l.Accept()
 		if err != nil {
 			// Out of file descriptors, most likely, until some connections end.
-			time.Sleep(redial)
+			time.Sleep(100 * time.Millisecond)
 			continue
 		}
 		go func() {

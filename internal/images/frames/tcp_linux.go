@@ -1,4 +1,4 @@
-package nodehost
+package frames
 
 import (
 	"net"

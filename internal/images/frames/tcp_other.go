@@ -1,6 +1,6 @@
 //go:build !linux
 
-package nodehost
+package frames
 
 import (
 	"net"

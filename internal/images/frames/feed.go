@@ -1,4 +1,4 @@
-package nodehost
+package frames
 
 import (
 	"context"
@@ -6,8 +6,6 @@ import (
 	"net"
 	"net/netip"
 	"time"
-
-	"github.com/adochaos/adochaos/internal/images/frames"
 )
 
 // TCP backs off for minutes, which would stretch every partition far beyond its
@@ -23,8 +21,9 @@ const (
 	shelfLife = time.Second
 )
 
-// feedPeer writes the queue to a peer for as long as the process lives.
-func feedPeer(addr netip.AddrPort, hello []byte, queue *frames.Queue) {
+// Feed writes the queue to a peer for as long as the process lives. Each connection
+// opens with hello.
+func Feed(addr netip.AddrPort, hello []byte, queue *Queue) {
 	for range queue.Filled() {
 		conn, waiting := connect(addr, queue)
 		if conn == nil {
@@ -46,7 +45,7 @@ func feedPeer(addr netip.AddrPort, hello []byte, queue *frames.Queue) {
 
 // connect returns a connection and the frames that waited for it, or nil once
 // the node has had nothing to send for a while.
-func connect(addr netip.AddrPort, queue *frames.Queue) (net.Conn, net.Buffers) {
+func connect(addr netip.AddrPort, queue *Queue) (net.Conn, net.Buffers) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	connected := make(chan net.Conn)
