@@ -42,9 +42,9 @@ type Step struct {
 	Cause Cause         `json:"cause"`
 	// Got is the message or the request, if that is the Cause.
 	Got *Message `json:"got,omitempty"`
-	// Synced is when a write that the step began was durable, if the step includes what
-	// the node did then.
-	Synced time.Duration `json:"synced,omitempty"`
+	// Writer is the place in Steps of the step that began the write, if its end is the Cause.
+	// Where nothing is lost by it, the two are given as one step.
+	Writer *int `json:"writer,omitempty"`
 	// Events are some of those that the step reported, and More counts the others.
 	Events []StepEvent `json:"events,omitempty"`
 	More   int         `json:"more,omitempty"`
@@ -105,8 +105,14 @@ func LoadDiagram(dir string) (*Diagram, error) {
 		return nil, err
 	}
 	for i, step := range d.Steps {
-		if got := step.Got; got != nil && got.Step != nil && (*got.Step < 0 || *got.Step >= i) {
-			return nil, fmt.Errorf("%s: step %d gets a message from step %d, which is not an earlier one", path, i, *got.Step)
+		causes := []*int{step.Writer}
+		if step.Got != nil {
+			causes = append(causes, step.Got.Step)
+		}
+		for _, cause := range causes {
+			if cause != nil && (*cause < 0 || *cause >= i) {
+				return nil, fmt.Errorf("%s: step %d follows from step %d, which is not an earlier one", path, i, *cause)
+			}
 		}
 	}
 	return d, nil

@@ -68,17 +68,26 @@ func (s *Summary) NotChecked() []string {
 	return gaps
 }
 
-// Visibility says whether clients could see a violation that was found inside
-// the cluster. It is empty if there is none.
+// Visibility says whether clients could see the run's violation.
+// It is empty if there is none.
 func (s *Summary) Visibility() string {
 	findings := s.Findings()
 	i := slices.IndexFunc(findings, func(f Finding) bool {
 		return f.Verdict == checker.Invalid && slices.Contains([]checker.Name{checker.QTree, checker.ADO, checker.Voting, checker.PCon, checker.Turtle}, f.Check)
 	})
-	if i < 0 {
+	outside := s.Checks[checker.Linearizable]
+	switch {
+	case i >= 0:
+	case outside.Verdict == checker.Invalid && s.Checks[checker.QTree].Verdict == checker.Valid:
+		return "Clients saw this. The quorums in the trace agree, so look at what a node does without one, such as a read."
+	case outside.Verdict == checker.Invalid:
+		return "Clients saw this."
+	case outside.Verdict == checker.Valid && s.Verdict == checker.Invalid:
+		return "No client got a wrong answer: the history is linearizable."
+	default:
 		return ""
 	}
-	inside, outside := findings[i], s.Checks[checker.Linearizable]
+	inside := findings[i]
 	switch {
 	case outside.Verdict == checker.Valid && s.Checks[checker.Progress].Verdict == checker.Invalid:
 		return "No client got a wrong answer: the history is still linearizable. But the cluster stopped serving."

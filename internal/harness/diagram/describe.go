@@ -27,10 +27,13 @@ func (s *slice) describe(leads []finding) []results.Step {
 		}
 		if w := at.writer; w != nil && w.cause != results.ByDisk && latest[row.Node] == w && !row.Blamed && row.Lost == nil {
 			first := &rows[rowOf[w]]
-			first.Synced, first.More = at.time, first.More+row.More
+			first.More += row.More
 			first.Events, first.Answers = append(first.Events, row.Events...), append(first.Answers, row.Answers...)
 			rowOf[at] = rowOf[w]
 		} else {
+			if writer, shown := rowOf[w]; shown {
+				row.Writer = &writer
+			}
 			rowOf[at], rows = len(rows), append(rows, row)
 		}
 		latest[row.Node] = at

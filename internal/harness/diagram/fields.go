@@ -16,7 +16,7 @@ import (
 const (
 	maxFieldsText = 240
 	maxStringText = 40
-	maxItems      = 2
+	maxItems      = 3
 	maxDepth      = 4
 )
 
@@ -47,7 +47,7 @@ func members(v reflect.Value, depth int) []string {
 			continue
 		}
 		switch text := value(member, depth+1); {
-		case member.IsZero() || text == "":
+		case text == "" || member.IsZero() && !enumerated(member.Type()):
 		case member.Kind() == reflect.Bool:
 			parts = append(parts, field.Name)
 		default:
@@ -55,6 +55,16 @@ func members(v reflect.Value, depth int) []string {
 		}
 	}
 	return parts
+}
+
+// mute reports whether a type's values tell a reader nothing.
+func mute(t reflect.Type) bool {
+	return t == reflect.TypeFor[node.Signature]() || t == reflect.TypeFor[smr.Attempt]()
+}
+
+// enumerated reports whether a type's 0 has a name, and so a meaning.
+func enumerated(t reflect.Type) bool {
+	return t.Kind() == reflect.Uint8 && t != reflect.TypeFor[node.ID]() && t.Implements(reflect.TypeFor[fmt.Stringer]())
 }
 
 func value(v reflect.Value, depth int) string {
@@ -66,10 +76,9 @@ func value(v reflect.Value, depth int) string {
 		return node.ID(v.Uint()).String()
 	case reflect.TypeFor[node.Set]():
 		return node.Set(v.Uint()).String()
-	case reflect.TypeFor[node.Signature](), reflect.TypeFor[smr.Attempt]():
-		return ""
 	}
 	switch kind := v.Kind(); {
+	case mute(v.Type()):
 	case v.CanUint() || v.CanInt():
 		return integer(v)
 	case kind == reflect.Bool:
@@ -82,6 +91,8 @@ func value(v reflect.Value, depth int) string {
 		return value(v.Elem(), depth+1)
 	case kind == reflect.Interface:
 		return value(v.Elem(), depth)
+	case kind == reflect.Struct && v.NumField() == 2 && mute(v.Type().Field(1).Type):
+		return value(v.Field(0), depth)
 	case kind == reflect.Struct:
 		if parts := members(v, depth); len(parts) > 0 {
 			return "{" + strings.Join(parts, ", ") + "}"

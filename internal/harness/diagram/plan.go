@@ -122,13 +122,29 @@ func (p *plan) follow(i int, blamed bool) {
 	p.watch(e.Time, e.Time)
 	switch e.Op {
 	case history.Commit:
-		add := p.latest(i, func(o *history.Event) bool { return o.Op == history.Add && o.Round == e.Round && o.Tree == e.Tree })
-		if add >= 0 {
-			p.events[add] = lead{&p.run.Events[add], p.events[add].blamed}
-			p.watch(p.run.Events[add].Time, p.run.Events[add].Time)
-		}
+		p.followProposal(i)
 	case history.Add:
 		p.follow(p.latest(i, func(o *history.Event) bool { return o.Op == history.Elect && o.Node == e.Node && covers(e, o) }), false)
+	}
+}
+
+// followProposal makes a lead of the add that a commit is about. Where several nodes report
+// it, one is enough: the committer's own, if none is a lead already.
+func (p *plan) followProposal(commit int) {
+	e := &p.run.Events[commit]
+	proposes := func(o *history.Event) bool { return o.Op == history.Add && o.Round == e.Round && o.Tree == e.Tree }
+	for _, l := range p.events {
+		if proposes(l.event) {
+			return
+		}
+	}
+	add := p.latest(commit, func(o *history.Event) bool { return o.Node == e.Node && proposes(o) })
+	if add < 0 {
+		add = p.latest(commit, proposes)
+	}
+	if add >= 0 {
+		p.events[add] = lead{event: &p.run.Events[add]}
+		p.watch(p.run.Events[add].Time, p.run.Events[add].Time)
 	}
 }
 

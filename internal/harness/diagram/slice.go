@@ -13,7 +13,8 @@ import (
 const (
 	// maxRows is about how many steps a diagram has, besides those that end a write.
 	maxRows = 30
-	// maxHops is how many messages lie between a lead and the earliest step shown for it.
+	// maxHops is how many messages lie between evidence and the earliest step shown for it.
+	// What the evidence rests on gets one fewer.
 	maxHops = 3
 )
 
@@ -84,7 +85,7 @@ func lastAt(steps []finding, id node.ID) (finding, bool) {
 }
 
 // lastActs stands in where a check cites no line. It returns the step in which a node
-// died or, if none did, the last in which each node took a message, or sent one.
+// died or, if none did, the last in which each node took each type of message.
 func (r *Recorder) lastActs() []finding {
 	for _, i := range r.plan.run.Incidents {
 		if (i.Type == history.Crashed || i.Type == history.Halted) && i.Time == r.plan.finding.Time && len(i.Nodes) > 0 {
@@ -95,19 +96,19 @@ func (r *Recorder) lastActs() []finding {
 	}
 	var leads []finding
 	for _, steps := range r.steps {
-		for _, fits := range []func(*step) bool{
-			func(s *step) bool { return s.letter != nil },
-			func(s *step) bool { return len(s.sent) > 0 },
-		} {
-			for _, s := range slices.Backward(steps) {
-				if fits(s) {
-					leads = append(leads, r.find(s, lead{}))
-					break
-				}
+		var seen []reflect.Type
+		for _, s := range slices.Backward(steps) {
+			var input reflect.Type
+			if s.letter != nil {
+				input = reflect.TypeOf(s.letter.message)
+			}
+			if (input != nil || len(s.sent) > 0) && !slices.Contains(seen, input) {
+				seen, leads = append(seen, input), append(leads, r.find(s, lead{}))
 			}
 		}
 	}
-	return leads
+	slices.SortFunc(leads, func(a, b finding) int { return b.order - a.order })
+	return leads[:min(len(leads), maxRows/2)]
 }
 
 // keep adds a step and, since a write only delays what a node does, the step that began its write.
@@ -160,29 +161,34 @@ func (s *slice) before(at *step) []*step {
 
 // grow works back from the leads a message at a time, until the rows run out.
 func (s *slice) grow(leads []finding) {
-	var edge []*step
+	// trail is a step, and how many more messages may be followed from it.
+	type trail struct {
+		*step
+		hops int
+	}
+	var edge []trail
 	for _, l := range leads {
-		edge = append(edge, l.step)
+		hops := maxHops - rank(l)
+		edge = append(edge, trail{l.step, hops})
 		for _, arrival := range s.quorum(l) {
 			if s.rows < maxRows*2/3 {
 				s.keep(arrival)
-				edge = append(edge, arrival)
+				edge = append(edge, trail{arrival, hops})
 			}
 		}
 	}
-	for hop := range maxHops {
-		var next []*step
+	for first := true; len(edge) > 0; first = false {
+		var next []trail
 		for _, at := range edge {
-			l := s.origin(at).letter
-			if l == nil || l.sender.order == 0 || s.kept[l.sender] || s.rows >= maxRows && hop > 0 {
+			l := s.origin(at.step).letter
+			if at.hops == 0 || l == nil || l.sender.order == 0 || s.kept[l.sender] || s.rows >= maxRows && !first {
 				continue
 			}
 			// Beyond the first hop, a step earns its row by starting or reporting something.
-			if from := s.origin(l.sender); hop > 0 && from.letter != nil && len(s.eventsOf(from))+len(s.eventsOf(l.sender)) == 0 {
-				continue
+			if from := s.origin(l.sender); first || from.letter == nil || len(s.eventsOf(from))+len(s.eventsOf(l.sender)) > 0 {
+				s.keep(l.sender)
+				next = append(next, trail{l.sender, at.hops - 1})
 			}
-			s.keep(l.sender)
-			next = append(next, l.sender)
 		}
 		edge = next
 	}

@@ -20,6 +20,8 @@ const (
 	handover
 )
 
+func (b ballot) String() string { return [...]string{"pre-vote", "election", "handover"}[b] }
+
 type candidacy struct {
 	request *voteRequest
 	votes   node.Set

@@ -42,7 +42,8 @@ type diagramRow struct {
 // Arrows are what the script draws for a row. Lanes and rows are given by their places, and -1 is none.
 type Arrows struct {
 	Lane int `json:"lane"`
-	// The input came from the lane From, where it was sent in the row Sender.
+	// The input came from the lane From, where it was sent in the row Sender. With no
+	// such lane, Sender began the write that has now ended.
 	From   int `json:"from"`
 	Sender int `json:"sender"`
 	// Answers is set if a client was answered, and Missed are the lanes that a message did not reach.
@@ -69,6 +70,8 @@ func newDiagram(run *results.Run, problems []results.Finding) *diagram {
 			Arrows: Arrows{Lane: lane(step.Node), From: -1, Sender: -1, Answers: len(step.Answers) > 0, Timer: step.Cause == results.ByTimer},
 		}
 		switch got := step.Got; {
+		case got == nil && step.Writer != nil:
+			row.Sender = rowOf[*step.Writer]
 		case got == nil:
 		case got.From == "":
 			row.From = slices.Index(d.Lanes, clientsLane)
@@ -159,15 +162,20 @@ func faultRows(incidents []history.Incident, steps []results.Step) [][]diagramRo
 	if len(steps) == 0 {
 		return rows
 	}
-	started, over := map[int]string{}, map[int]bool{}
+	started, over, healed := map[int]string{}, map[int]bool{}, time.Duration(-1)
 	for _, i := range incidents {
 		if i.Type == history.FaultStop && i.Time < steps[0].Time {
 			over[i.Fault] = true
+		}
+		if i.Type == history.Healed {
+			healed = i.Time
 		}
 	}
 	for _, i := range incidents {
 		text := phrase.Clip(cmp.Or(i.Text, phrase.Incident(&i)), maxSpanText)
 		switch {
+		case i.Type == history.FaultStop && i.Time == healed:
+			continue
 		case i.Type == history.FaultStart && !over[i.Fault]:
 			started[i.Fault] = text
 		case i.Type == history.FaultStop && !over[i.Fault]:

@@ -14,7 +14,7 @@ import (
 
 const (
 	// maxRecords is how many lines of each source a page holds.
-	maxRecords    = 2500
+	maxRecords    = 8000
 	maxRecordText = 300
 )
 

@@ -113,6 +113,13 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 // picture belongs right under its explanation.
 func (p *runPage) TreesFirst() bool { return len(p.Problems) > 0 && len(p.Problems[0].Events) > 0 }
 
+// WitnessFirst reports whether the first problem lies in the history, and its operations
+// are few enough to stand right under its explanation.
+func (p *runPage) WitnessFirst() bool {
+	const most = 14
+	return len(p.Witness) > 0 && len(p.Problems[0].Ops) > 0 && !p.TreesFirst() && len(p.Witness[0].Rows) <= most
+}
+
 // violationTime falls back on the evidence, where 0 is a time like any other.
 func violationTime(r checker.Result) (at time.Duration, known bool) {
 	for i := range r.Events {

@@ -16,9 +16,11 @@ function showMessages(arrows) {
     const ys = rows.map(row => row.getBoundingClientRect().top - origin.top + 12);
     const lines = xs.map(x => svg("path", { class: "lifeline", d: `M${x} 0V${origin.height}` })), dots = [];
     arrows.forEach((step, i) => {
-      if (!step) return;
+      if (!step) return lines.push(svg("path", { class: "strike", d: `M0 ${ys[i]}H${origin.width}` }));
       const x = xs[step.lane], y = ys[i], own = [];
-      if (step.sender >= 0 && step.from === step.lane) {
+      if (step.sender >= 0 && step.from < 0) {
+        own.push(svg("path", { class: "writing", d: `M${x} ${ys[step.sender]}V${y}` }));
+      } else if (step.sender >= 0 && step.from === step.lane) {
         own.push(svg("g", { class: "arrow" }, svg("path", { class: "shaft", d: `M${x} ${ys[step.sender]}C${x + 16} ${ys[step.sender]} ${x + 16} ${y} ${x} ${y}` })));
       } else if (step.sender >= 0) {
         own.push(arrow(xs[step.from], ys[step.sender], x, y, "delivered"));
@@ -40,4 +42,13 @@ function showMessages(arrows) {
   }
   new ResizeObserver(draw).observe(picture);
   draw();
+  const keys = [
+    [".delivered", "message", arrow(-10, 0, 15, 0, "delivered")],
+    [".unshown", "to or from a client, or a step that is not shown", arrow(-10, 0, 15, 0, "unshown")],
+    [".lost", "lost, or later than the last step", arrow(-10, 0, 6, 0, "lost")],
+    [".writing", "waits for its disk", svg("path", { class: "writing", d: "M0 -8V8" })],
+    [".timer", "timer", svg("circle", { class: "dot timer", r: 4 })],
+    [".blamed", "evidence", svg("circle", { class: "dot blamed", r: 5.5 })],
+  ];
+  section.querySelector(".legend").append(...keys.filter(([used]) => picture.querySelector(used)).map(([, ...key]) => legendKey(...key)));
 }

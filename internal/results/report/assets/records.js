@@ -11,7 +11,7 @@ function showRecords(records, clock) {
   const cut = records.sources.filter(source => source.shown < source.total);
   if (cut.length > 0) {
     const where = data.timeline.violations ? "the violation" : "the end of the run";
-    section.querySelector(".note").textContent = `This page holds the ${number(cut[0].shown)} lines nearest ${where} from each of ` +
+    section.querySelector(".note").textContent = `This page holds the ${number(cut[0].shown)} lines nearest ${where} from ${cut.length > 1 ? "each of " : ""}` +
       `${cut.map(source => source.file).join(", ")}. The run directory has them all.`;
   }
 

@@ -1,6 +1,8 @@
 const outcomes = { ok: "ok", fail: "failed", info: "uncertain" };
 // Outcomes differ in shape as well as colour. Each glyph starts at its centre.
 const glyphs = { ok: "h0", fail: "m-2 -2l4 4m0 -4l-4 4", info: "m0 -3l3 5h-6z" };
+const memberships = { learner: "learner", outside: "not a member" };
+const stops = { crash: "died by itself", halt: "stopped on a failing disk" };
 const crossPath = "m-5 -5l10 10m0 -10l-10 10";
 
 // roundStep returns the least of 1, 2 and 5 times a power of ten that reaches size.
@@ -32,7 +34,9 @@ function drawSpan(plot, span, y, height, kind = span.kind) {
   const title = svg("title", {}, `${moment(span.from)} to ${moment(span.to)}\n${span.text}`);
   plot.add(svg("rect", { class: kind, x, y, width, height, rx: 1.5 }, title));
   if (span.label && height > 10 && width > span.label.length * 6.2 + 5) {
-    plot.add(svg("text", { class: "on-" + kind, x: x + 3, y: y + height / 2 + 4 }, span.label));
+    // A node may lead as its membership ends, so those two labels keep apart.
+    const place = kind in memberships ? { x: x + width / 2, "text-anchor": "middle" } : { x: x + 3 };
+    plot.add(svg("text", { class: "on-" + kind, y: y + height / 2 + 4, ...place }, span.label));
   }
 }
 
@@ -84,7 +88,7 @@ function drawActs(plot, acts) {
 }
 
 function drawLatency(plot, latency) {
-  const height = 100, top = plot.y + 22, floor = 10;
+  const height = 100, top = plot.y + 26, floor = 10;
   let least = Infinity, most = floor;
   for (const points of Object.values(latency)) {
     for (const took of points.took ?? []) [least, most] = [Math.min(least, Math.max(took, floor)), Math.max(most, took)];
@@ -103,13 +107,13 @@ function drawLatency(plot, latency) {
       const took = points.took[i];
       if (plot.shows(end - took)) pixels.add(`M${Math.round(plot.x(end - took))} ${Math.round(y(took))}${glyphs[outcome]}`);
     });
-    plot.add(svg("path", { class: "points " + outcome, d: [...pixels].join("") }));
+    plot.add(svg("path", { class: `points ${outcome}${pixels.size < 60 ? " few" : ""}`, d: [...pixels].join("") }));
   }
   plot.y = top + height;
 }
 
 function drawThroughput(plot, latency) {
-  const height = 48, top = plot.y + 26, { from, to } = plot.view;
+  const height = 48, top = plot.y + 30, { from, to } = plot.view;
   let inView = 0;
   for (const points of Object.values(latency)) points.end?.forEach((end, i) => { if (plot.shows(end)) inView += points.count[i]; });
   // Slices hold enough operations for a rate to mean something.
@@ -162,12 +166,14 @@ function drawMarks(plot, marks, rows) {
 
 function timelineLegend(timeline) {
   const box = (kind, y = -6, height = 12) => svg("rect", { class: kind, x: -10, y, width: 20, height, rx: 1.5 });
-  const roles = { leader: "leader, with its epoch", deposed: "replaced, no sign of knowing", learner: "learner", outside: "not a member" };
+  const roles = { leader: "leader, with its epoch", deposed: "replaced, no sign of knowing", ...memberships };
   const keys = Object.entries(roles).filter(([kind]) => timeline.roles?.some(role => role.kind === kind))
     .map(([kind, meaning]) => legendKey(meaning, box(kind)));
   if (timeline.faults) keys.push(legendKey("fault", box("fault")), legendKey("node under a fault", box("touched", -2, 4)));
   if (timeline.acts) keys.push(legendKey("lies told", box("lie", -3, 7)), legendKey("rejected by an honest node", box("rejected", -3, 7)));
-  if (timeline.marks?.some(mark => mark.lane)) keys.push(legendKey("node stopped by itself", svg("path", { class: "mark", d: "M0 0" + crossPath })));
+  for (const [kind, meaning] of Object.entries(stops)) {
+    if (timeline.marks?.some(mark => mark.kind === kind)) keys.push(legendKey(meaning, svg("path", { class: "mark " + kind, d: "M0 0" + crossPath })));
+  }
   for (const [outcome, meaning] of Object.entries(outcomes)) {
     if (!timeline.latency[outcome].end) continue;
     keys.push(legendKey(meaning, svg("path", { class: "points " + outcome, d: "M0 0" + glyphs[outcome], transform: "scale(1.7)" })));
@@ -180,7 +186,10 @@ function showTimeline(timeline, clock) {
   const section = document.getElementById("timeline"), chart = section.querySelector(".chart");
   const violations = timeline.violations ?? [], whole = timeline.end + (timeline.end - timeline.start) / 200;
   const cursor = svg("path", { class: "cursor" }), selection = svg("rect", { class: "selection" });
-  let view = { from: timeline.start, to: whole }, plot;
+  // A cluster that stalls is waited for so long that all before would be a sliver.
+  const [healed, stalled] = ["healed", "stalled"].map(kind => timeline.marks?.find(mark => mark.kind === kind));
+  const busy = healed && stalled && violations.length > 0 ? Math.max(healed.time, violations[0].time) : whole;
+  let view = { from: timeline.start, to: Math.min(busy + (busy - timeline.start) / 3 + 1000, whole) }, plot;
 
   function moveCursor() {
     cursor.setAttribute("d", clock.time !== null && plot.shows(clock.time) ? `M${plot.x(clock.time)} 16V${plot.y}` : "");

@@ -10,7 +10,8 @@ const branches = { trunk: "trunk", live: "live: may still join the trunk", dead:
 const drawShape = shape => svg("path", { class: shape === "square" ? "shape filled" : "shape", d: outlines[shape] });
 
 function forestLegend(forest) {
-  const keys = forest.legend.map(status => legendKey(`${status.name}: ${status.meaning}`, drawShape(status.shape)));
+  const used = new Set(forest.trees.flatMap(tree => tree.nodes).flatMap(node => node.stages).map(stage => stage.status));
+  const keys = forest.legend.filter(status => used.has(status.name)).map(status => legendKey(`${status.name}: ${status.meaning}`, drawShape(status.shape)));
   for (const [branch, meaning] of Object.entries(branches)) keys.push(legendKey(meaning, svg("path", { class: "edge " + branch, d: "M-11 0H11" })));
   if (forest.trees.some(tree => tree.nodes.some(node => node.blamed))) {
     keys.push(legendKey("part of the violation", svg("circle", { class: "halo blamed", r: 8 })));
@@ -19,7 +20,7 @@ function forestLegend(forest) {
 }
 
 // drawItem returns nothing for an item that did not exist yet at the time.
-function drawItem(item, tree, forest, time) {
+function drawItem(item, tree, forest, time, pitch) {
   const { node } = item, status = statusAt(node, time);
   if (!status) return null;
   const group = svg("g", { class: "item " + branchAt(node, time), tabindex: 0, role: "button", transform: `translate(${item.x} ${item.y})` });
@@ -35,7 +36,7 @@ function drawItem(item, tree, forest, time) {
     svg("circle", { class: "halo", r: 14 }),
     drawShape(forest.legend.find(entry => entry.name === status).shape),
     svg("text", { class: "label", y: -18 }, clip(node.label, 20)),
-    svg("text", { class: "value", y: 26 }, clip(node.value ?? "", 9)),
+    svg("text", { class: "value", y: 26 }, clip(node.value ?? "", Math.floor(pitch / 6.3))),
   ]);
 }
 
@@ -57,7 +58,7 @@ function nodeDetails(node) {
 
 function showForest(forest, clock) {
   const section = document.getElementById("forest").content.firstElementChild.cloneNode(true);
-  document.getElementById("forests").append(section);
+  (document.querySelector("#first-forest:empty") ?? document.getElementById("forests")).append(section);
   const [canvas, picture, menu, slider, output, details] =
     [".canvas", ".canvas svg", "select", "input", "output", ".details"].map(selector => section.querySelector(selector));
   let tree, open, items, times, pitch, chosen;
@@ -66,7 +67,7 @@ function showForest(forest, clock) {
   function draw() {
     const edges = [], shapes = [];
     for (const item of items) {
-      item.element = drawItem(item, tree, forest, time());
+      item.element = drawItem(item, tree, forest, time(), pitch);
       if (!item.element) continue;
       item.element.classList.toggle("chosen", !item.members && item.node === chosen);
       item.element.onclick = () => choose(item);
@@ -82,7 +83,8 @@ function showForest(forest, clock) {
     const before = times && slider.value !== slider.max ? time() : Infinity;
     items = foldTree(tree.nodes, open);
     const { columns, rows } = placeTree(items);
-    pitch = clamp(Math.max(...items.map(item => item.node.label.length)) * 6.2 + 12, 60, 136);
+    // A small tree spreads out, so that its values can be read.
+    pitch = clamp(Math.max(Math.floor(canvas.clientWidth / columns), ...items.map(item => item.node.label.length * 6.2 + 12)), 60, 136);
     for (const item of items) [item.x, item.y] = [(item.column + 0.5) * pitch, 36 + item.row * 72];
     fill(picture, { width: columns * pitch, height: rows * 72 }, []);
     const changes = items.flatMap(item => [item.node, tree.nodes[item.members?.at(-1)] ?? item.node])
