@@ -6,21 +6,29 @@ import (
 	"slices"
 	"time"
 
-	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/quorum"
 	"github.com/adochaos/adochaos/internal/history"
 )
 
-// step is a vote or a decision.
+// step is a vote, a decision or a candidate.
 type step struct {
+	op    history.EventOp
 	round history.Round
 	value string
 	node  history.Node
 	time  time.Duration
 	fast  bool
+	// asked holds the nodes from whose votes a candidate was chosen, if it names them.
+	asked []history.Node
 }
 
-func stepOf(e *history.Event) step { return step{e.Round, e.Value, e.Node, e.Time, e.Fast} }
+func stepOf(e *history.Event) step {
+	s := step{op: e.Op, round: e.Round, value: e.Value, node: e.Node, time: e.Time, fast: e.Fast}
+	if e.Op == history.Endorse {
+		s.asked = e.Voters
+	}
+	return s
+}
 
 // instance is the paper's state, for one tree.
 type instance struct {
@@ -31,6 +39,8 @@ type instance struct {
 	// and has no repeats.
 	votes     []step
 	decisions []step
+	// candidates are the values that nodes held to be safe, sorted like votes.
+	candidates []step
 	// blocs cuts votes into the runs with one round and value.
 	blocs []bloc
 }
@@ -66,6 +76,7 @@ func compareVotes(a, b step) int { return cmp.Or(compareBlocs(a, b), cmp.Compare
 func (in *instance) prepare(shared *history.Config) {
 	in.quorums, in.blocs = cmp.Or(in.config, shared), nil
 	slices.SortStableFunc(in.decisions, compareVotes)
+	slices.SortStableFunc(in.candidates, compareVotes)
 	slices.SortStableFunc(in.votes, compareVotes)
 	in.votes = slices.CompactFunc(in.votes, func(a, b step) bool { return compareVotes(a, b) == 0 })
 	for rest := in.votes; len(rest) > 0 && in.quorums != nil; {
@@ -89,6 +100,37 @@ func (in *instance) blocOf(s step) bloc {
 	return bloc{}
 }
 
+// firstQuorum returns the lowest bloc that is a quorum, if there is one.
+func (in *instance) firstQuorum() (bloc, bool) {
+	if i := slices.IndexFunc(in.blocs, func(b bloc) bool { return b.isQuorum }); i >= 0 {
+		return in.blocs[i], true
+	}
+	return bloc{}, false
+}
+
+// latest follows the steps of a sorted list, and holds those of each node's last round.
+type latest struct{ ahead, held []step }
+
+// before returns each node's last steps below a round. Rounds must be asked in order.
+func (l *latest) before(round history.Round) []step {
+	return l.advance(func(r history.Round) bool { return r.Compare(round) < 0 })
+}
+
+// through is before, with the round itself.
+func (l *latest) through(round history.Round) []step {
+	return l.advance(func(r history.Round) bool { return r.Compare(round) <= 0 })
+}
+
+func (l *latest) advance(due func(history.Round) bool) []step {
+	for ; len(l.ahead) > 0 && due(l.ahead[0].round); l.ahead = l.ahead[1:] {
+		next := &l.ahead[0]
+		l.held = append(slices.DeleteFunc(l.held, func(s step) bool {
+			return s.node == next.node && (s.round != next.round || s.value == next.value)
+		}), *next)
+	}
+	return l.held
+}
+
 // name names a round in an explanation.
 func (in *instance) name(round history.Round) string {
 	if in.tree == "" {
@@ -103,19 +145,16 @@ type finding struct {
 	events []history.Event
 }
 
-func (in *instance) find(votes, decisions []step, format string, args ...any) *finding {
+func (in *instance) find(evidence []step, format string, args ...any) *finding {
 	f := &finding{text: fmt.Sprintf(format, args...)}
-	for i, s := range slices.Concat(votes, decisions) {
-		e := history.Event{Time: s.time, Node: s.node, Op: history.Vote, Tree: in.tree, Round: s.round, Value: s.value, Fast: s.fast}
-		if i >= len(votes) {
-			e.Op = history.Commit
-		}
-		f.events = append(f.events, e)
+	for _, s := range evidence {
+		f.events = append(f.events, history.Event{
+			Time: s.time, Node: s.node, Op: s.op, Tree: in.tree, Round: s.round, Value: s.value, Fast: s.fast, Voters: s.asked,
+		})
 	}
 	slices.SortStableFunc(f.events, func(a, b history.Event) int { return cmp.Compare(a.Time, b.Time) })
 	return f
 }
 
-func (f *finding) result(rule checker.Rule) *checker.Result {
-	return &checker.Result{Verdict: checker.Invalid, Rule: rule, Explanation: f.text, Events: f.events, Time: f.events[len(f.events)-1].Time}
-}
+// with returns a new list of the steps and one more.
+func with(steps []step, last step) []step { return append(slices.Clip(steps), last) }

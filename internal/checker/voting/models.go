@@ -1,128 +1,58 @@
 package voting
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/quorum"
-	"github.com/adochaos/adochaos/internal/history"
 )
 
 // Model is a node of the paper's refinement tree.
 type Model struct {
 	name string
-	// refines is nil at the root.
-	refines *Model
-	guards  []guard
+	// above names the models that it refines, from the root down.
+	above []string
+	// guards holds theirs and then its own, so the most abstract comes first.
+	guards          []guard
+	readsCandidates bool
 }
 
 // guard is one condition of a model's rounds.
 type guard struct {
 	rule checker.Rule
+	// name is the paper's, and model that of the model which brings the guard in.
+	name, model string
 	// check returns the guard's first break in logical time, or nil.
 	check func(*instance) *finding
 	// lack says that a break rests on the absence of a line.
 	lack bool
+	// needsCandidates says that a trace without any cannot be held to the guard.
+	needsCandidates bool
 }
 
-// allGuards lists the guards of m and of the models above it, the most abstract first.
-func (m *Model) allGuards() []guard {
-	if m == nil {
-		return nil
+// refine returns the model that adds guards to parent, which is nil for the root.
+func refine(parent *Model, name string, guards ...guard) *Model {
+	for i := range guards {
+		guards[i].model = name
 	}
-	return slices.Concat(m.refines.allGuards(), m.guards)
-}
-
-// The rules of the model Voting.
-const (
-	// DoubleVote says that a node voted for two values in one round.
-	DoubleVote checker.Rule = "double-vote"
-	// DecisionWithoutQuorum is the paper's d_guard.
-	DecisionWithoutQuorum checker.Rule = "decision-without-quorum"
-	// Defection is its no_defection.
-	Defection checker.Rule = "defection"
-	// DisjointQuorums is its assumption Q1, for the quorums that formed.
-	DisjointQuorums checker.Rule = "disjoint-quorums"
-)
-
-// Voting returns the model of section IV, which every other refines.
-func Voting() *Model {
-	return &Model{name: "Voting", guards: []guard{
-		{rule: DoubleVote, check: oneVoteEach},
-		{rule: DecisionWithoutQuorum, check: decisionsHaveQuorums, lack: true},
-		{rule: Defection, check: noDefection},
-		{rule: DisjointQuorums, check: quorumsAgree},
-	}}
-}
-
-func oneVoteEach(in *instance) *finding {
-	var round history.Round
-	var cast []step
-	for _, b := range in.blocs {
-		if b.round() != round {
-			round, cast = b.round(), nil
-		}
-		for _, first := range cast {
-			if i := slices.IndexFunc(b.votes, func(v step) bool { return v.node == first.node }); i >= 0 {
-				return in.find([]step{first, b.votes[i]}, nil,
-					"%s voted for both %q and %q in %s. A node has one vote in a round, or two values can each get a quorum.",
-					first.node, first.value, b.value(), in.name(round))
-			}
-		}
-		if cast == nil {
-			cast = slices.Clip(b.votes)
-		} else {
-			cast = append(cast, b.votes...)
-		}
+	if parent == nil {
+		return &Model{name: name, guards: guards}
 	}
-	return nil
+	return &Model{name: name, above: append(slices.Clip(parent.above), parent.name), guards: slices.Concat(parent.guards, guards)}
 }
 
-func decisionsHaveQuorums(in *instance) *finding {
-	for _, d := range in.decisions {
-		if b := in.blocOf(d); !b.isQuorum {
-			return in.find(b.votes, []step{d}, "%s decided %q in %s, where it had the votes of %s, but a quorum is %s.",
-				d.node, d.value, in.name(d.round), quorum.Set(b.voters()), quorum.Describe(in.quorums))
-		}
+// lineage names m and all that it refines.
+func (m *Model) lineage() string {
+	if len(m.above) == 0 {
+		return "the model " + m.name
 	}
-	return nil
+	return "the models " + strings.Join(m.above, ", ") + " and " + m.name
 }
 
-func noDefection(in *instance) *finding {
-	// bound holds the quorums so far, but for those that bind no further node.
-	var bound []bloc
-	for _, b := range in.blocs {
-		for _, q := range bound {
-			i := slices.IndexFunc(b.votes, func(v step) bool { return v.value != q.value() && q.has(v.node) })
-			if i >= 0 {
-				return in.find(append(slices.Clip(q.votes), b.votes[i]), nil,
-					"The quorum %s voted for %q in %s, yet %s voted for %q in the later round %v. "+
-						"A value with a quorum may have been decided, so none of its voters may ever vote for another.",
-					quorum.Set(q.voters()), q.value(), in.name(q.round()), b.votes[i].node, b.value(), b.round())
-			}
-		}
-		if b.isQuorum && slices.ContainsFunc(b.votes, func(v step) bool {
-			return !slices.ContainsFunc(bound, func(q bloc) bool { return q.has(v.node) })
-		}) {
-			bound = append(bound, b)
-		}
+func (g guard) result(f *finding) checker.Result {
+	return checker.Result{
+		Verdict: checker.Invalid, Rule: g.rule, Events: f.events, Time: f.events[len(f.events)-1].Time,
+		Explanation: fmt.Sprintf("%s This breaks the model %s (%s).", f.text, g.model, g.name),
 	}
-	return nil
-}
-
-// quorumsAgree follows from the other guards wherever quorums meet.
-func quorumsAgree(in *instance) *finding {
-	var first bloc
-	for _, b := range in.blocs {
-		switch {
-		case !b.isQuorum:
-		case !first.isQuorum:
-			first = b
-		case b.value() != first.value():
-			return in.find(slices.Concat(first.votes, b.votes), nil,
-				"The quorum %s voted for %q in %s, and the quorum %s for %q in round %v. Quorums that share no node can each decide without the other.",
-				quorum.Set(first.voters()), first.value(), in.name(first.round()), quorum.Set(b.voters()), b.value(), b.round())
-		}
-	}
-	return nil
 }

@@ -1,12 +1,15 @@
 // Package voting checks a trace against the models of "Consensus Refined". They
-// describe consensus by nothing but the votes that nodes cast in each round, and form
-// a tree: each model adds guards to the one that it refines. Its root is Voting, in
-// which a decision needs a quorum's votes, and no member of a quorum that voted for
-// one value ever votes for another.
+// describe consensus by little but the votes that nodes cast in each round, and form
+// a tree, in which each model adds guards to the one that it refines:
 //
-// It needs no proposals, so it can judge rounds in which nodes vote for different
-// values. It sees a quorum that nobody counted, and so a defection that has not yet
-// led to a second decision. It does not see a vote that was not reported, where a
+//	Voting                     a decision needs a quorum's votes, and none of its voters defects
+//	└─ Same Vote               a round has votes for one value, and that value is safe
+//	   ├─ Observing Quorums    every node always holds a safe candidate
+//	   └─ MRU Vote             a safe value is found in a quorum's most recent vote
+//
+// Voting needs no proposals, so it can judge rounds in which nodes vote for different
+// values. The check sees a quorum that nobody counted, and so a defection that has not
+// yet led to a second decision. It does not see a vote that was not reported, where a
 // value came from, or what replicas and clients make of a decision.
 package voting
 
@@ -40,12 +43,15 @@ func (c *Checker) Event(e *history.Event) {
 	switch {
 	case e.Op == history.Configure && e.Config != nil:
 		c.configure(e)
-	case e.Op != history.Vote && e.Op != history.Commit:
+	case e.Op != history.Vote && e.Op != history.Commit && (e.Op != history.Endorse || !c.model.readsCandidates):
 	case e.Value == "" || e.Round.IsZero():
 		c.reject(e, "it needs a round and a value")
 	case e.Op == history.Vote:
 		in := c.instance(e.Tree)
 		in.votes = append(in.votes, stepOf(e))
+	case e.Op == history.Endorse:
+		in := c.instance(e.Tree)
+		in.candidates = append(in.candidates, stepOf(e))
 	default:
 		in := c.instance(e.Tree)
 		in.decisions = append(in.decisions, stepOf(e))
@@ -92,54 +98,70 @@ func (c *Checker) Op(*history.Op) {}
 // judged only at the end.
 func (c *Checker) Broken() bool { return false }
 
-// Result implements checker.Stream. It names the most abstract guard that broke.
+// Result implements checker.Stream. It names the most abstract guard that broke, and
+// the others among the warnings.
 func (c *Checker) Result(complete bool) checker.Result {
-	var votes, decisions int
+	var votes, decisions, candidates int
 	configured := true
 	for _, in := range c.instances {
 		in.prepare(c.shared)
-		votes, decisions = votes+len(in.votes), decisions+len(in.decisions)
+		votes, decisions, candidates = votes+len(in.votes), decisions+len(in.decisions), candidates+len(in.candidates)
 		configured = configured && in.quorums != nil
 	}
-	broken, doubt := c.judge(complete && c.unreadable == nil)
+	var broken, doubts []checker.Result
+	if votes > 0 {
+		broken, doubts = c.judge(complete && c.unreadable == nil, candidates > 0)
+	}
 	r := checker.Result{Verdict: checker.Valid}
 	switch {
-	case broken != nil:
-		r = *broken
+	case len(broken) > 0:
+		r = broken[0]
+		for _, other := range broken[1:] {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("Also broken, %s: %s", other.Rule, other.Explanation))
+		}
 	case c.unreadable != nil:
 		r = *c.unreadable
 	case votes == 0:
 		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No node reported a vote, so there is nothing to check."}
 	case !configured:
 		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No config was reported, so it is not known which votes make a quorum."}
-	case doubt != nil:
-		r = *doubt
+	case candidates == 0 && slices.ContainsFunc(c.model.guards, func(g guard) bool { return g.needsCandidates }):
+		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No node reported a candidate (endorse), which the model " + c.model.name + " is about."}
+	case len(doubts) > 0:
+		r = doubts[0]
 		r.Verdict, r.Rule = checker.Unknown, ledger.CutShort
 		r.Explanation = "The records were cut short, so a lost line may explain this: " + r.Explanation
 	}
-	r.Summary = fmt.Sprintf("%d votes and %d decisions, against the model %s", votes, decisions, c.model.name)
+	r.Summary = fmt.Sprintf("%d votes and %d decisions, against %s", votes, decisions, c.model.lineage())
 	return r
 }
 
-// judge returns the first break that is certain or else, if lost lines may explain
-// some, the first of those.
-func (c *Checker) judge(complete bool) (broken, doubt *checker.Result) {
-	if !slices.ContainsFunc(c.instances, func(in *instance) bool { return len(in.votes) > 0 }) {
-		return nil, nil
-	}
-	for _, g := range c.model.allGuards() {
-		for _, in := range c.instances {
-			if in.quorums == nil {
-				continue
-			}
-			switch f := g.check(in); {
-			case f == nil:
-			case complete || !g.lack:
-				return f.result(g.rule), nil
-			case doubt == nil:
-				doubt = f.result(g.rule)
-			}
+// judge returns the first break of each guard, the most abstract first. Those that lost
+// lines may explain are doubts.
+func (c *Checker) judge(complete, hasCandidates bool) (broken, doubts []checker.Result) {
+	for _, g := range c.model.guards {
+		if g.needsCandidates && !hasCandidates {
+			continue
+		}
+		switch f := c.firstBreak(g); {
+		case f == nil:
+		case complete || !g.lack:
+			broken = append(broken, g.result(f))
+		default:
+			doubts = append(doubts, g.result(f))
 		}
 	}
-	return nil, doubt
+	return broken, doubts
+}
+
+func (c *Checker) firstBreak(g guard) *finding {
+	for _, in := range c.instances {
+		if in.quorums == nil {
+			continue
+		}
+		if f := g.check(in); f != nil {
+			return f
+		}
+	}
+	return nil
 }
