@@ -62,6 +62,7 @@ func All() []System {
 		pbftFamily(),
 		byzantinePaxosFamily(),
 		hotstuffFamily(),
+		heardOfFamily(),
 		libraryFamily(),
 	)
 }

@@ -1,0 +1,91 @@
+package rounds
+
+import (
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
+)
+
+// This file says when a round ends, and so makes the heard-of sets.
+
+// tickTimer runs while any instance does.
+const tickTimer node.Timer = 0
+
+// The lengths of time, in ticks.
+const (
+	ticksPerTimeout = 12
+	// grace is how long a round that has heard enough waits for the rest. Termination
+	// needs rounds in which all hear the same.
+	grace = 2
+	// roundLength is when one that has not gives up or, if it must wait, sends again.
+	roundLength = ticksPerTimeout / 2
+	// patience is how long an instance runs after the last request to any node.
+	patience = 4 * ticksPerTimeout
+)
+
+// consider ends the round if it has heard enough, and nobody else is worth waiting for.
+func (r *replica) consider(in *instance) (ended bool) {
+	heard := in.heard.From
+	missing := r.members &^ heard
+	if !heard.Has(in.process.ID) || heard.Len() < max(r.alg.Adopt, r.alg.Decide, r.alg.Wait) || missing&^r.absent != 0 && in.age < grace {
+		return false
+	}
+	r.absent |= missing
+	r.advance(in)
+	return true
+}
+
+// Timeout implements node.Node.
+func (r *replica) Timeout(node.Timer) {
+	for _, in := range slices.Clone(r.running) {
+		if in.patience--; in.patience == 0 {
+			r.abandon(in)
+		} else if in.heard.From.Has(in.process.ID) {
+			r.wait(in)
+		}
+	}
+	if len(r.running) > 0 {
+		r.env.SetTimer(tickTimer, r.tick)
+	}
+}
+
+// wait lets a tick pass in a round whose messages have left.
+func (r *replica) wait(in *instance) {
+	if in.age++; r.consider(in) || in.age < roundLength {
+		return
+	}
+	if in.heard.From.Len() >= r.alg.Wait {
+		r.reportTimeout(in)
+		r.advance(in)
+		return
+	}
+	// A node that was heard may itself be waiting for this message, so all get it again.
+	p := in.process
+	in.age = 0
+	r.send(in, in.round, &p)
+}
+
+// rouse lets an instance run for at least so many ticks, and reports whether it was at rest.
+func (r *replica) rouse(in *instance, ticks uint8) (woke bool) {
+	woke, in.patience = in.patience == 0, max(in.patience, ticks)
+	if woke {
+		if r.running = append(r.running, in); len(r.running) == 1 {
+			r.env.SetTimer(tickTimer, r.tick)
+		}
+	}
+	return woke
+}
+
+// abandon lets an undecided instance rest, so that a long partition does not pile up work.
+func (r *replica) abandon(in *instance) {
+	for _, w := range in.waiters {
+		r.env.Reply(w.client, &smr.Reply{Attempt: w.attempt, Status: smr.Abandoned})
+	}
+	r.rest(in)
+}
+
+func (r *replica) rest(in *instance) {
+	in.patience, in.waiters = 0, nil
+	r.running = slices.DeleteFunc(r.running, func(other *instance) bool { return other == in })
+}

@@ -1,0 +1,145 @@
+package rounds
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
+	"github.com/adochaos/adochaos/internal/protocols/wal"
+	"github.com/adochaos/adochaos/internal/protocols/wire"
+)
+
+// replica is one node, with a process of every instance that it has heard of.
+type replica struct {
+	env     node.Env
+	alg     *Algorithm
+	members node.Set
+	tick    time.Duration
+
+	wal *wal.Log
+	// records counts those in the log.
+	records int
+
+	// A key is either open or decided. Of a decided one nothing else is kept.
+	open      map[string]*instance
+	decisions map[string]Vote
+	// running lists the open instances that have patience left.
+	running []*instance
+	// absent nodes missed a round and were not heard since. No round is held up for them.
+	absent node.Set
+}
+
+// instance is a key that this node has not seen decided.
+type instance struct {
+	key, tree string
+	// Durable: the round and the State.
+	round   round
+	process Process
+	// heard has the node's own message from the moment that it may leave.
+	heard Heard
+	// age is the ticks since that message last left, and patience those until the
+	// instance rests.
+	age, patience uint8
+	// reported is the phase of the last MRU vote that this boot has put in the trace.
+	reported Phase
+	waiters  []waiter
+}
+
+type waiter struct {
+	client  node.Client
+	attempt smr.Attempt
+}
+
+// New returns the protocol that runs alg.
+func New(spec node.Spec, alg Algorithm) node.Protocol {
+	return node.Protocol{
+		Messages: wire.NewTable(append(smr.Messages(), &envelope{}, &decided{})...),
+		Boot: func(env node.Env) node.Node {
+			r := &replica{
+				env: env, alg: &alg, members: spec.Members, tick: spec.Timeout() / ticksPerTimeout,
+				open: map[string]*instance{}, decisions: map[string]Vote{},
+			}
+			r.reportQuorums()
+			r.wal = wal.Open(env, r.replay)
+			env.Log(fmt.Sprintf("started with %d keys decided and %d open", len(r.decisions), len(r.open)))
+			return r
+		},
+	}
+}
+
+func (r *replica) create(key string, s State) *instance {
+	in := &instance{
+		key: key, tree: treeOf(key), heard: NewHeard(r.members),
+		process: Process{State: s, ID: r.env.Self(), Members: r.members, Rand: r.env.Rand()},
+	}
+	r.open[key] = in
+	r.moveTo(in, 0)
+	return in
+}
+
+// Request implements node.Node. The client's value is proposed only if this node has
+// not begun the instance with another.
+func (r *replica) Request(from node.Client, message wire.Message) {
+	m, ok := message.(*smr.Request)
+	if !ok {
+		return
+	}
+	key, _, ok := m.Command.Proposal()
+	if !ok {
+		r.env.Reply(from, &smr.Reply{Attempt: m.Attempt, Result: smr.Invalid})
+		return
+	}
+	if decision, over := r.decisions[key]; over {
+		r.answer(waiter{from, m.Attempt}, decision.Value)
+		return
+	}
+	in := r.open[key]
+	if in == nil {
+		in = r.create(key, Start(m.Command))
+	}
+	in.waiters = append(slices.DeleteFunc(in.waiters, func(w waiter) bool { return w.client == from }), waiter{from, m.Attempt})
+	if r.rouse(in, patience) {
+		r.begin(in)
+	}
+}
+
+// Receive implements node.Node.
+func (r *replica) Receive(from node.ID, message wire.Message) {
+	if !r.members.Has(from) {
+		return
+	}
+	r.absent = r.absent.Without(from)
+	switch m := message.(type) {
+	case *envelope:
+		if decision, over := r.decisions[m.key]; over {
+			r.env.Send(from, &decided{m.key, decision})
+		} else {
+			r.onEnvelope(from, m)
+		}
+	case *decided:
+		if in := r.open[m.key]; in != nil {
+			r.learn(in, m.decision)
+		}
+	}
+}
+
+// learn ends an instance. The decision rests on a quorum's durable votes, so clients need
+// not wait for it to be stored: a node that loses it goes on from its last round.
+func (r *replica) learn(in *instance, decision Vote) {
+	r.reportApply(in, decision)
+	for _, w := range in.waiters {
+		r.answer(w, decision.Value)
+	}
+	r.rest(in)
+	delete(r.open, in.key)
+	r.decisions[in.key] = decision
+	r.save(&record{key: in.key, decision: decision})
+	r.wal.Sync(nil)
+}
+
+func (r *replica) answer(w waiter, decision Value) {
+	_, value, _ := decision.Proposal()
+	r.env.Reply(w.client, &smr.Reply{Attempt: w.attempt, Result: smr.Result(value)})
+}

@@ -1,0 +1,71 @@
+package rounds
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/adochaos/adochaos/internal/protocols/wire"
+)
+
+// The log is rewritten once it has recordsPerKey for each key and spareRecords more. So
+// its size follows the number of keys, and not that of rounds.
+const (
+	recordsPerKey = 4
+	spareRecords  = 64
+)
+
+// record replaces the earlier ones of its key. It has a round and a state, or a decision.
+type record struct {
+	key      string
+	round    round
+	state    *State
+	decision Vote
+}
+
+func (m *record) Code(c *wire.Coder) {
+	wire.String(c, &m.key)
+	if wire.Optional(c, &m.state); m.state != nil {
+		wire.Uint(c, &m.round)
+	} else {
+		m.decision.Code(c)
+	}
+}
+
+// save stores what has just become of an instance.
+func (r *replica) save(m *record) {
+	keys := len(r.open) + len(r.decisions)
+	if r.records++; r.records <= recordsPerKey*keys+spareRecords {
+		r.wal.Append(m)
+		return
+	}
+	r.wal.Reset()
+	r.records = keys
+	for _, key := range slices.Sorted(maps.Keys(r.decisions)) {
+		r.wal.Append(&record{key: key, decision: r.decisions[key]})
+	}
+	for _, key := range slices.Sorted(maps.Keys(r.open)) {
+		in := r.open[key]
+		r.wal.Append(&record{key: key, round: in.round, state: &in.process.State})
+	}
+}
+
+// replay leaves every open instance at rest, until a client or another node asks about it.
+func (r *replica) replay(data []byte) error {
+	var m record
+	if err := wire.Decode(data, &m); err != nil {
+		return err
+	}
+	r.records++
+	if m.state == nil {
+		delete(r.open, m.key)
+		r.decisions[m.key] = m.decision
+		return nil
+	}
+	in := r.open[m.key]
+	if in == nil {
+		in = r.create(m.key, *m.state)
+	}
+	in.process.State = *m.state
+	r.moveTo(in, m.round)
+	return nil
+}
