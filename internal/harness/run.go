@@ -66,7 +66,7 @@ func (r *run) prepare() {
 	operators := firstOperator
 	opts := nemesis.Options{
 		Loop: r.loop, Cluster: r.cluster, Members: spec.Members, Byzantine: t.Byzantine, Timeout: spec.Timeout(),
-		Schedule: t.Schedule, Ending: t.Ending, Seed: t.Seed, Record: r.incident, Trouble: r.Trouble,
+		Schedule: t.Schedule, Ending: t.Ending, ChangesOnApply: r.system.ChangesOnApply, Seed: t.Seed, Record: r.incident, Trouble: r.Trouble,
 		Operator: func() *client.Seeker {
 			operators++
 			return client.NewSeeker(clientOptions(operators))

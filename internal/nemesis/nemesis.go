@@ -27,6 +27,9 @@ type Options struct {
 	// Enough says whether a set of nodes must be able to serve alone. If it is nil,
 	// the configuration in the trace decides.
 	Enough func(node.Set) bool
+	// ChangesOnApply says that a node goes by a new membership only once it has applied
+	// it, and not as soon as it is in its log.
+	ChangesOnApply bool
 	// Operator returns a new client, for requests to change the membership.
 	Operator func() *client.Seeker
 	// Record takes each incident, and does not keep the pointer.
@@ -55,9 +58,10 @@ type Nemesis struct {
 	// healer waits for the phase to move on from healing.
 	healer *loop.Task
 
-	view   view
-	wire   tripwire
-	active []*ongoing
+	view    view
+	reached positions
+	wire    tripwire
+	active  []*ongoing
 	// strikes and faults count what has begun, and centre is the last fault's.
 	strikes, faults int
 	centre          node.ID
@@ -114,6 +118,9 @@ func (n *Nemesis) Event(e *history.Event) {
 	if e.Tree == history.MasterTree {
 		// Its leaders and epochs are not those that serve the clients.
 		return
+	}
+	if n.opts.ChangesOnApply {
+		n.reached.take(e)
 	}
 	if n.view.take(e) {
 		if e.Op == history.Add || n.view.mastered() && !n.view.repairable(n.made&^n.sacrificed) {

@@ -88,7 +88,7 @@ func (n *Nemesis) heal(t *loop.Task) {
 	n.doomed, n.world.dead = 0, 0
 	text := "ended every fault and started every node"
 	if n.opts.Ending == HealQuorum {
-		if q := n.view.leastQuorum(rand.New(rand.NewPCG(n.opts.Seed, 0x4ea1)), n.opts.Enough, n.opts.Byzantine); q != 0 {
+		if q := n.view.leastQuorum(rand.New(rand.NewPCG(n.opts.Seed, 0x4ea1)), n.opts.Enough, n.opts.Byzantine|n.unaware()); q != 0 {
 			n.sacrificed, text = n.made&^q&^n.opts.Byzantine, "ended every fault and left only the quorum "+q.String()+" running"
 		}
 	}

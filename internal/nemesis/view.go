@@ -151,7 +151,7 @@ func named(c *history.Config) node.Set {
 // leastQuorum returns a set of nodes that must be able to serve alone, and of which
 // none can be spared. It is empty if the trace does not show one: halfway through a
 // change of membership, a correct system may need more than a quorum.
-func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool, liars node.Set) node.Set {
+func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool, unfit node.Set) node.Set {
 	s := v.first
 	if c := v.current.config; v.mastered() {
 		s, enough = named(c), v.repairable
@@ -164,7 +164,7 @@ func (v *view) leastQuorum(r *rand.Rand, enough func(node.Set) bool, liars node.
 			enough = func(s node.Set) bool { return quorum.Is(c, s.Names()) && quorum.Serves(c, quorum.Elect, s.Names()) }
 		}
 	}
-	if s &^= liars; enough == nil || !enough(s) {
+	if s &^= unfit; enough == nil || !enough(s) {
 		return 0
 	}
 	for untried := s; untried != 0; {

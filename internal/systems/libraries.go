@@ -19,7 +19,7 @@ func libraryFamily() []System {
 		Variants:  [][]string{{"reconfig=joint"}},
 		Workloads: []workloads.Name{workloads.Register},
 		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
-		Inside:    digestChecks(),
+		Inside:    digestChecks(), ChangesOnApply: true,
 	}}
 }
 

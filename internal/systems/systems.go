@@ -39,6 +39,8 @@ type System struct {
 	// Enough, if set, says whether the nodes must be able to serve with all others
 	// down. Otherwise the configuration in the trace decides.
 	Enough func(node.Spec, node.Set) bool `json:"-"`
+	// ChangesOnApply says that a node goes by a new membership only once it has applied it.
+	ChangesOnApply bool `json:"-"`
 	// Liars is nil unless nodes may be Byzantine.
 	Liars *Liars `json:"-"`
 }
