@@ -1,11 +1,13 @@
 package maelstrom
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"log"
+	"maps"
 	"net"
 	"slices"
 	"sync"
@@ -56,6 +58,9 @@ func (b *bridge) send(to node.ID, line []byte) { b.queues[to].Put(slices.Concat(
 func (b *bridge) readProgram(stdout io.Reader) {
 	in := exchange.Lines(stdout)
 	for in.Scan() {
+		if len(bytes.TrimSpace(in.Bytes())) == 0 {
+			continue
+		}
 		if err := b.route(in.Bytes()); err != nil {
 			b.complain(err)
 		}
@@ -91,7 +96,7 @@ func (b *bridge) route(line []byte) error {
 }
 
 func (b *bridge) initialized(line []byte) error {
-	var answer message
+	var answer response
 	if json.Unmarshal(line, &answer) != nil || answer.Body.Type != "init_ok" {
 		return errors.New("the program answered init with " + excerpt(line) + ", and not with init_ok")
 	}
@@ -134,7 +139,7 @@ func (b *bridge) tell(client string, line []byte) {
 	conn, trouble := b.clients[client], b.trouble
 	b.mu.Unlock()
 	if trouble != "" {
-		line, _ = json.Marshal(message{Trouble: trouble}) // It holds only strings.
+		line, _ = json.Marshal(response{Trouble: trouble}) // It holds only strings.
 	}
 	if conn != nil {
 		_, _ = fmt.Fprintf(conn, "%s\n", line) // A client that has hung up has given up.
@@ -143,11 +148,15 @@ func (b *bridge) tell(client string, line []byte) {
 
 func (b *bridge) complain(err error) {
 	b.mu.Lock()
-	defer b.mu.Unlock()
+	var waiting []string
 	if b.trouble == "" {
-		b.trouble = fmt.Sprintf("on %v, %v", b.self, err)
+		b.trouble, waiting = fmt.Sprintf("on %v, %v", b.self, err), slices.Collect(maps.Keys(b.clients))
 		b.log.Print(err)
-		// Clients must get through to hear of it.
-		b.readyOnce.Do(func() { close(b.ready) })
+	}
+	b.mu.Unlock()
+	// Clients must get through to hear of it.
+	b.readyOnce.Do(func() { close(b.ready) })
+	for _, client := range waiting {
+		b.tell(client, nil)
 	}
 }

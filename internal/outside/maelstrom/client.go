@@ -24,7 +24,7 @@ func (c *client) Do(ctx context.Context, op outside.Op) (outside.Reply, error) {
 	q := body{Type: string(op.F), MsgID: c.lastID, Key: &op.Key}
 	switch op.F {
 	case history.Write:
-		q.Value = strconv.AppendInt(nil, op.Value, 10)
+		q.Value = &op.Value
 	case history.CAS:
 		// lin-kv cannot ask for a key to be absent. Expect is then 0, which is never written.
 		q.From, q.To = &op.Expect, &op.Value
@@ -33,9 +33,9 @@ func (c *client) Do(ctx context.Context, op outside.Op) (outside.Reply, error) {
 	if err != nil {
 		return outside.Reply{}, err
 	}
-	var answer message
+	var answer response
 	err = c.link.Call(ctx, request, func(line []byte) bool {
-		answer = message{}
+		answer = response{}
 		// The bridge passes on only whole JSON, so a line that is none was cut short by a kill.
 		if err := json.Unmarshal(line, &answer); err != nil && json.Valid(line) {
 			answer.Trouble = fmt.Sprintf("the program's answer %s cannot be read: %v", excerpt(line), err)
@@ -54,7 +54,7 @@ func (c *client) Do(ctx context.Context, op outside.Op) (outside.Reply, error) {
 	}
 }
 
-func interpret(op outside.Op, answer body) (outside.Reply, error) {
+func interpret(op outside.Op, answer responseBody) (outside.Reply, error) {
 	var none outside.Reply
 	absent := answer.Code == keyDoesNotExist
 	switch {

@@ -8,27 +8,37 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// message is one line of Maelstrom's protocol, as our side writes it or a client reads it.
+// message is one line of Maelstrom's protocol, as our side writes it.
 type message struct {
 	Src  string `json:"src"`
 	Dest string `json:"dest"`
 	Body body   `json:"body"`
+}
+
+// body has the fields of init and of the requests of the workload lin-kv.
+type body struct {
+	Type    string   `json:"type"`
+	MsgID   int64    `json:"msg_id,omitempty"`
+	NodeID  string   `json:"node_id,omitempty"`
+	NodeIDs []string `json:"node_ids,omitempty"`
+	Key     *int64   `json:"key,omitempty"`
+	Value   *int64   `json:"value,omitempty"`
+	From    *int64   `json:"from,omitempty"`
+	To      *int64   `json:"to,omitempty"`
+}
+
+// response is the little that we read of an answer, which may have any other fields.
+type response struct {
+	Body responseBody `json:"body"`
 	// Trouble is the bridge's own word to a client: why the program cannot be tested.
 	Trouble string `json:"trouble,omitempty"`
 }
 
-// body has the fields of init, of the workload lin-kv and of errors.
-type body struct {
+type responseBody struct {
 	Type      string          `json:"type"`
-	MsgID     int64           `json:"msg_id,omitempty"`
-	InReplyTo int64           `json:"in_reply_to,omitempty"`
-	NodeID    string          `json:"node_id,omitempty"`
-	NodeIDs   []string        `json:"node_ids,omitempty"`
-	Key       *int64          `json:"key,omitempty"`
-	Value     json.RawMessage `json:"value,omitempty"`
-	From      *int64          `json:"from,omitempty"`
-	To        *int64          `json:"to,omitempty"`
-	Code      errorCode       `json:"code,omitempty"`
+	InReplyTo int64           `json:"in_reply_to"`
+	Value     json.RawMessage `json:"value"`
+	Code      errorCode       `json:"code"`
 }
 
 // errorCode is the code of a body of type error.
