@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/results/phrase"
@@ -60,12 +61,22 @@ func (s *Summary) NotChecked() []string {
 			gaps = append(gaps, fmt.Sprintf("%s did not run, so nothing says %s", usual.check, usual.question))
 		}
 	}
-	for _, f := range s.Findings() {
+	findings := s.Findings()
+	for _, f := range findings {
 		for _, warning := range f.Warnings {
-			gaps = append(gaps, fmt.Sprintf("%s: %s", f.Check, warning))
+			// Checks share some rules, and one's aside may be another's whole finding.
+			if !slices.ContainsFunc(findings, func(o Finding) bool { return o.Explanation != "" && retold(warning, o.Explanation) }) {
+				gaps = append(gaps, fmt.Sprintf("%s: %s", f.Check, warning))
+			}
 		}
 	}
 	return gaps
+}
+
+// retold reports whether a warning, after its opening words, is how an explanation begins.
+func retold(warning, explanation string) bool {
+	_, rest, _ := strings.Cut(warning, ": ")
+	return rest != "" && strings.HasPrefix(explanation, rest)
 }
 
 // Visibility says whether clients could see the run's violation.
@@ -79,7 +90,7 @@ func (s *Summary) Visibility() string {
 	switch {
 	case i >= 0:
 	case outside.Verdict == checker.Invalid && s.Checks[checker.QTree].Verdict == checker.Valid:
-		return "Clients saw this. The quorums in the trace agree, so look at what a node does without one, such as a read."
+		return "Clients saw this, although the quorums in the trace agree."
 	case outside.Verdict == checker.Invalid:
 		return "Clients saw this."
 	case outside.Verdict == checker.Valid && s.Verdict == checker.Invalid:

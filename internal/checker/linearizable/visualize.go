@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"html"
 	"slices"
 
 	"github.com/anishathalye/porcupine"
@@ -60,7 +61,8 @@ func (s *subject) views() []search.Problem {
 	return slices.DeleteFunc(views, func(p search.Problem) bool { return len(p.Ops) > viewOps })
 }
 
-// draw returns nil unless Porcupine soon refutes the view.
+// draw returns nil unless Porcupine soon refutes the view. Porcupine takes an operation's
+// metadata and the description of a state as markup, and only its label as text.
 func (s *subject) draw(view search.Problem) ([]byte, error) {
 	m, ops := s.forPorcupine(view)
 	rows := map[history.Process]int{}
@@ -69,7 +71,7 @@ func (s *subject) draw(view search.Problem) ([]byte, error) {
 		if _, ok := rows[process]; !ok {
 			rows[process] = len(rows)
 		}
-		ops[i].ClientId, ops[i].Metadata = rows[process], s.cite(o)
+		ops[i].ClientId, ops[i].Metadata = rows[process], html.EscapeString(s.cite(o))
 	}
 	var g guard
 	g.stop = func() bool { return g.steps > viewSteps }
@@ -86,7 +88,7 @@ func (s *subject) draw(view search.Problem) ([]byte, error) {
 		if state == search.Any {
 			return "whatever came before"
 		}
-		return s.object.DescribeState(state.(search.State))
+		return html.EscapeString(s.object.DescribeState(state.(search.State)))
 	}
 	var page bytes.Buffer
 	if err := porcupine.Visualize(m, info, &page); err != nil {

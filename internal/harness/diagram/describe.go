@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 	"github.com/adochaos/adochaos/internal/results"
 )
@@ -69,13 +70,19 @@ func describeMessage(m wire.Message) *results.Message {
 	return &results.Message{Type: typeName(m), Fields: fields(m)}
 }
 
-// report gives a row the step's leads, and the first few other events that are more than bookkeeping.
+// report gives a row the step's leads, its lies, and the first few other events that are more than bookkeeping.
 func (s *slice) report(row *results.Step, at *step) {
 	others := 0
 	for i, e := range s.eventsOf(at) {
 		l, leads := s.plan.events[at.firstEvent+i]
 		switch {
 		case leads:
+		case e.Op == history.Lie && len(row.Events) < int(node.MaxID):
+			if slices.ContainsFunc(row.Events, func(o results.StepEvent) bool {
+				return o.Event.Op == e.Op && o.Event.Value == e.Value && o.Event.For == e.For
+			}) {
+				continue
+			}
 		case e.Op == history.Apply || e.Op == history.Configure:
 			continue
 		case others == maxOtherEvents:

@@ -99,7 +99,7 @@ func (p tab) do(steps ...chromedp.Action[chromedp.Void]) {
 
 func eval[T int | string | bool | []float64](p tab, script string) T {
 	p.t.Helper()
-	result, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](script))
+	result, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 	must(p.t, err)
 	return result
 }

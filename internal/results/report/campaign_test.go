@@ -29,6 +29,7 @@ func storeCampaign(t *testing.T, dir, text string) *results.Campaign {
 		Cells: []results.Cell{{
 			Name: cell, System: cell, Backend: "sim" + text, Verdict: checker.Invalid, Tally: tally,
 			Faults: map[string]int{"kill" + text: 1234}, Counters: map[string]int{"elections" + text: 56},
+			Shapes: map[string]int{"dead branch": 12},
 		}},
 		Kinds: []results.Kind{{
 			Cell: cell, Verdict: checker.Invalid, Check: checker.QTree, Rule: broken.Rule, Count: 3, Explanation: broken.Explanation + text,

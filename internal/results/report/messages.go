@@ -13,7 +13,7 @@ import (
 
 const (
 	// clientsLane is the lane that all clients share.
-	clientsLane = "clients"
+	clientsLane = "client"
 	// maxFaultRows is how many faults are listed between two steps.
 	maxFaultRows = 3
 	// maxDiagramSteps guards against a messages.json that no replay wrote.
@@ -25,6 +25,7 @@ type diagram struct {
 	Title   string
 	Missing string
 	Lanes   []string
+	Liars   map[string]bool
 	Rows    []diagramRow
 }
 
@@ -34,10 +35,14 @@ type diagramRow struct {
 	Fault string
 	*results.Step
 	// Input says what set off the step.
-	Input string
-	Calls []string
+	Input   string
+	Reports []stepReport
+	Calls   []string
 	Arrows
 }
+
+// stepReport is what a node reported. Kind is a class in the style sheet.
+type stepReport struct{ Kind, Text string }
 
 // Arrows are what the script draws for a row. Lanes and rows are given by their places, and -1 is none.
 type Arrows struct {
@@ -59,6 +64,10 @@ func newDiagram(run *results.Run, problems []results.Finding) *diagram {
 	}
 	steps := stored.Steps[:min(len(stored.Steps), maxDiagramSteps)]
 	d := &diagram{Title: phrase.Rule(stored.Check, stored.Rule, run.Summary.Verdict), Missing: stored.Missing, Lanes: lanesOf(steps)}
+	d.Liars = map[string]bool{}
+	for _, node := range run.Summary.Byzantine {
+		d.Liars[phrase.Node(node)] = true
+	}
 	lane := func(node history.Node) int { return slices.Index(d.Lanes, phrase.Node(node)) }
 	faults := faultRows(run.Incidents, steps)
 	rowOf := make([]int, len(steps))
@@ -66,7 +75,7 @@ func newDiagram(run *results.Run, problems []results.Finding) *diagram {
 		step := &steps[i]
 		d.Rows = append(d.Rows, faults[i]...)
 		row := diagramRow{
-			Time: step.Time, Step: step, Input: input(step, run.Ops),
+			Time: step.Time, Step: step, Input: input(step, run.Ops), Reports: reportsOf(step.Events),
 			Arrows: Arrows{Lane: lane(step.Node), From: -1, Sender: -1, Answers: len(step.Answers) > 0, Timer: step.Cause == results.ByTimer},
 		}
 		switch got := step.Got; {
@@ -127,6 +136,26 @@ func lanesOf(steps []results.Step) []string {
 		lanes = append(lanes, phrase.Node(node))
 	}
 	return lanes
+}
+
+// reportsOf names each lie once, with all who were told it.
+func reportsOf(events []results.StepEvent) []stepReport {
+	var reports []stepReport
+	lies := map[string]int{}
+	for _, e := range events {
+		switch i, told := lies[e.Event.Value]; {
+		case e.Blamed:
+			reports = append(reports, stepReport{"cited", phrase.Event(&e.Event)})
+		case e.Event.Op != history.Lie:
+			reports = append(reports, stepReport{"", phrase.Event(&e.Event)})
+		case !told:
+			lies[e.Event.Value] = len(reports)
+			reports = append(reports, stepReport{"lied", "lies (" + phrase.Clip(e.Event.Value, 40) + ") to " + cmp.Or(phrase.Node(e.Event.For), "a client")})
+		case e.Event.For != "":
+			reports[i].Text += ", " + phrase.Node(e.Event.For)
+		}
+	}
+	return reports
 }
 
 func caller(op *int, ops []history.Op) string {

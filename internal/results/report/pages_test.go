@@ -27,6 +27,8 @@ func TestInBrowser(t *testing.T) {
 		{"valid run", browseValidRun},
 		{"qtree violation", browseFork},
 		{"stale read", browseStaleRead},
+		{"messages", browseMessages},
+		{"Porcupine", browsePorcupine},
 		{"Byzantine nodes", browseLiars},
 		{"scant runs", browseScantRuns},
 		{"campaign", browseCampaign},
@@ -147,6 +149,7 @@ func browseCampaign(browser context.Context, t *testing.T) {
 	storeCampaign(t, dir, "")
 	p := open(browser, t, filepath.Join(dir, results.IndexFile))
 	wantAll(t, p.text("h1, .card"), "invalid", "40 runs", "3 runs of raft")
+	wantAll(t, p.text("#shapes td"), "raft 12 0")
 	p.click(`a[href*="seed"]`)
 	p.do(chromedp.WaitReady("#timeline .tick"))
 	wantAll(t, p.text("h1"), "invalid raft, seed 7")
@@ -165,16 +168,24 @@ func browseMarkup(browser context.Context, t *testing.T) {
 		for i := range s.Events {
 			s.Events[i].Tree = text
 		}
+		s.Summary.Shapes = map[string]int{text: 1}
+		s.diagram()
 		dir := t.TempDir()
-		storeCampaign(t, dir, text)
-		for _, path := range []string{filepath.Join(dir, results.IndexFile), s.report(t)} {
+		campaign := storeCampaign(t, dir, text)
+		listing, err := FolderPage(&Folder{
+			Name: text, Files: []File{{Name: text}}, Results: []Result{{Path: text, Page: text, Run: s.Summary}, {Path: text, Campaign: campaign}},
+		})
+		must(t, err)
+		must(t, results.WriteFile(dir, "folder.html", listing))
+		for path, scripts := range map[string]int{filepath.Join(dir, results.IndexFile): 1, s.report(t): 1, filepath.Join(dir, "folder.html"): 0} {
 			p := open(browser, t, path)
 			p.wantCount("q", 0)
-			p.wantCount("script", 1)
+			p.wantCount("script", scripts)
 			all := p.text("title, body > :not(script)")
 			wantAll(t, all, "raft"+text[:3])
 			if filepath.Base(path) == results.ReportFile {
 				wantAll(t, p.text(".details"), "w14"+text[:3])
+				wantAll(t, p.text("#messages"), "append"+text[:3])
 				all += checkDOT(t, p.exportDOT())
 			}
 			if i := strings.IndexFunc(all, func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }); i >= 0 {

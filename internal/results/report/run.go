@@ -16,9 +16,6 @@ import (
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
-// maxPorcupineBytes bounds the one part of a page that others lay out.
-const maxPorcupineBytes = 3 << 20
-
 type runPage struct {
 	*results.Summary
 	Heading string
@@ -71,10 +68,9 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 		p.Gaps = append(p.Gaps, "the run was cut short, so its last records may be missing")
 	}
 	p.Gaps = append(p.Gaps, run.Warnings...)
-	if len(in.Porcupine) <= maxPorcupineBytes {
-		p.Porcupine = string(in.Porcupine)
-	} else {
-		p.Gaps = append(p.Gaps, "Porcupine's view of the key is too large to include")
+	var err error
+	if p.Porcupine, err = framed(in.Porcupine); err != nil {
+		p.Gaps = append(p.Gaps, err.Error())
 	}
 
 	calls := phrase.Calls(run.Ops)

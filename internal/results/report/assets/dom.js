@@ -37,6 +37,14 @@ function newClock() {
   return clock;
 }
 
+// fitFrame gives Porcupine's frame the height that it asks for.
+function fitFrame() {
+  const frame = document.querySelector("iframe");
+  addEventListener("message", event => {
+    if (frame && event.source === frame.contentWindow) frame.style.height = clamp(Number(event.data), 260, 640) + "px";
+  });
+}
+
 for (const button of document.querySelectorAll(".copy")) {
   button.onclick = async () => {
     const code = button.previousElementSibling;

@@ -153,7 +153,8 @@ function drawMarks(plot, marks, rows) {
   const taken = Array.from({ length: rows }, () => []);
   for (const mark of marks.filter(mark => plot.shows(mark.time))) {
     const x = plot.x(mark.time), text = mark.kind === "violation" ? clip(mark.text, 40) : mark.kind, width = text.length * 6.8 + 6;
-    const start = clamp(x + width > plot.right ? x - width : x, 0, plot.right);
+    // A violation often shows just after the healing, so that label keeps to the left.
+    const start = clamp(x + width > plot.right || mark.kind === "healed" ? x - width : x, 0, plot.right);
     const row = taken.findIndex(used => used.every(([a, b]) => b < start || a > start + width));
     const top = 14 * (row < 0 ? rows : row) + 2;
     plot.add(svg("path", { class: "mark " + mark.kind, d: `M${x} ${top}V${plot.y}` }, svg("title", {}, `${moment(mark.time)}\n${mark.text}`)));

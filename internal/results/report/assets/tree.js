@@ -75,6 +75,8 @@ function showForest(forest, clock) {
       shapes.push(item.element);
       if (item.parent) edges.unshift(drawEdge(item, pitch, time()));
     }
+    // The trunk covers the branches where they leave it.
+    edges.sort((a, b) => a.classList.contains("trunk") - b.classList.contains("trunk"));
     picture.replaceChildren(...edges, ...shapes);
     output.value = slider.value === slider.max ? "at the end" : moment(time());
   }
