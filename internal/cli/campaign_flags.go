@@ -99,7 +99,7 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 	for i := range file.Tests {
 		t := &file.Tests[i]
 		t.Plan.Catalog, t.Plan.System = f.catalog, f.catalog.Name(t.Plan.System)
-		t.Plan.Explore, t.Plan.Backend = true, cmp.Or(t.Plan.Backend, harness.Sim)
+		t.Plan.Explore, t.Plan.Backend = true, cmp.Or(t.Plan.Backend, t.Plan.SearchBackend())
 		if err := f.apply(&t.Plan); err != nil {
 			return nil, err
 		}

@@ -32,6 +32,7 @@ func Refuse(err error) { os.Exit(newConsole(nil).fail(badInput(err))) }
 // campaign's worker.
 func Dispatch(catalog *systems.Catalog) {
 	images.Dispatch(catalog.Build)
+	images.DispatchProgram(catalog.Main)
 	campaign.Dispatch(catalog, harness.Runner{})
 }
 

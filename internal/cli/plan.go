@@ -58,7 +58,7 @@ func (p *planFlags) declare(cmd *cobra.Command, backend harness.Backend) {
 	flag(harness.FieldNemesis, "LIST", "what goes wrong: names with commas between, all or none (default all)")
 	flag(harness.FieldTimeLimit, "TIME", fmt.Sprintf("how long to drive the cluster (default %v)", harness.DefaultTimeLimit))
 	flag(harness.FieldConcurrency, "N", fmt.Sprintf("the number of clients (default %d)", harness.DefaultConcurrency))
-	flag(harness.FieldRate, "N", fmt.Sprintf("operations a second, of all clients together (default %d)", harness.DefaultRate))
+	flag(harness.FieldRate, "N", fmt.Sprintf("operations a second, of all clients together; 0 is no limit (default %d)", harness.DefaultRate))
 	flag(harness.FieldBug, "NAME", "plant a bug: see list bugs")
 	flag(harness.FieldSet, "KEY=VALUE", "set an option, as often as needed: see list systems")
 	flag(harness.FieldChecks, "LIST", "the checks to run (default all)")

@@ -33,12 +33,14 @@ type Options struct {
 // Status says whether a call took effect.
 type Status uint8
 
-// The three fates of a call.
+// The fates of a call.
 const (
 	Unknown Status = iota
 	Executed
 	// Rejected means that the call had no effect, and never will.
 	Rejected
+	// Broken means that the client itself failed, so that nothing is known, even of a read.
+	Broken
 )
 
 // Outcome is the end of a call.
@@ -47,4 +49,6 @@ type Outcome struct {
 	Result smr.Result
 	// Node is the node that answered, or else the last that was asked.
 	Node node.ID
+	// Reason, if set, says why the call was not executed.
+	Reason string
 }

@@ -2,12 +2,14 @@ package harness
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/clusters/docker"
 	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/outside"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
@@ -22,6 +24,8 @@ type Containers struct {
 	probed bool
 	// lacks says what the engine's kernel lacks for packet faults.
 	lacks string
+	// images holds those of programs that are not ours, by their source, to make each once.
+	images map[string]docker.ProgramImage
 }
 
 // Engine returns the connection.
@@ -44,8 +48,15 @@ func (c *Containers) Close() error {
 // Prepare decides a plan's backend, notes in it what the engine lacks, and compiles it.
 // A mistake in the plan is found before Docker is asked anything.
 func (c *Containers) Prepare(ctx context.Context, p *Plan) (*Recipe, error) {
-	if _, err := p.Compile(); err != nil {
+	recipe, err := p.Compile()
+	if err != nil {
 		return nil, err
+	}
+	if d := recipe.system.Outside; d != nil {
+		p.Backend = Docker
+		if _, _, err := c.program(ctx, d, recipe.Usual()); err != nil {
+			return nil, err
+		}
 	}
 	if err := c.settle(ctx, p); err != nil {
 		return nil, err
@@ -89,7 +100,62 @@ func (c *Containers) settle(ctx context.Context, p *Plan) error {
 	return nil
 }
 
+// program returns a definition under a test's options, and its image.
+func (c *Containers) program(ctx context.Context, d *outside.Definition, t *Test) (_ *outside.Definition, image docker.ProgramImage, err error) {
+	d, src, err := prepareDefinition(d, t)
+	if err != nil {
+		return nil, image, err
+	}
+	engine, err := c.Engine(ctx)
+	if err != nil {
+		return nil, image, fmt.Errorf("%s runs only in containers, and %w", t.System, err)
+	}
+	key := fmt.Sprintf("%q", src)
+	image, made := c.images[key]
+	if !made {
+		if image, err = engine.ProgramImage(ctx, src, c.notice); err != nil {
+			return nil, image, blameDefinition(err)
+		}
+		if c.images == nil {
+			c.images = map[string]docker.ProgramImage{}
+		}
+		c.images[key] = image
+	}
+	if len(d.Processes) == 0 && !image.HasCommand() {
+		return nil, image, blameDefinition(&outside.Mistake{Key: "command", Err: errors.New("the image has none of its own, so the system needs one")})
+	}
+	return d, image, nil
+}
+
+func (c *Containers) notice(line string) {
+	if c.Notice != nil {
+		c.Notice(line)
+	}
+}
+
+// programs is cluster for a program that is not ours. It gives the run its operator.
+func (c *Containers) programs(r *run) (clusters.Cluster, error) {
+	d, image, err := c.program(r.ctx, r.system.Outside, r.test)
+	if err != nil {
+		return nil, err
+	}
+	members := func() node.Set { return r.nemesis.Members() }
+	programs, err := c.engine.NewPrograms(r.ctx, docker.ProgramOptions{
+		Options:    docker.Options{Loop: r.loop, Spec: r.test.Spec(), Observer: r, NodeBinary: c.NodeBinary, Progress: c.Notice},
+		Definition: d, Image: image, Members: members,
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.operator = &operator{run: r, definition: d, programs: programs}
+	r.operator.callers = outside.NewCallers(outside.CallerOptions{Definition: d, Members: members, Target: r.operator.target, Trouble: r.Trouble})
+	return programs, nil
+}
+
 func (c *Containers) cluster(r *run, protocol node.Protocol) (clusters.Cluster, error) {
+	if r.system.Outside != nil {
+		return c.programs(r)
+	}
 	engine, err := c.Engine(r.ctx)
 	if err != nil {
 		return nil, err

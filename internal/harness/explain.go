@@ -41,7 +41,7 @@ func (rn *Runner) replay(ctx context.Context, first *run, recorder *diagram.Reco
 	if err != nil {
 		return err
 	}
-	r := &run{ctx: ctx, test: first.test, system: first.system, verbatim: true, records: newRecords(first.test, first.system, nil)}
+	r := &run{ctx: ctx, test: first.test, verbatim: true, records: newRecords(first.test, first.system, nil)}
 	// The verdict is known, so checks are needed only if they decide when the run ends.
 	if !slices.ContainsFunc(r.streams, func(s stream) bool { _, waits := s.Stream.(checker.Eventual); return waits }) {
 		r.streams = nil

@@ -39,10 +39,17 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 		Ops: r.tally.ops, Faults: r.tally.faults, Counters: r.tally.counters(), Shapes: r.shapes(), Seconds: r.tally.end.Seconds(),
 		Checks: make(map[checker.Name]checker.Result, len(t.Checks)),
 	}
+	covered := r.coverage(complete)
+	if s.OutsideOnly = covered.none; covered.gap != "" {
+		s.Reasons = append(s.Reasons, covered.gap)
+	}
 	if len(s.Reasons) > 0 {
 		s.Verdict = checker.Unknown
 	}
 	for _, name := range t.Checks {
+		if r.skips(covered, name) {
+			continue
+		}
 		var result checker.Result
 		switch name {
 		case checker.Linearizable:
@@ -55,7 +62,7 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 		case checker.Progress:
 			result = progress.Check(r.incidents)
 		default:
-			result = r.streams[slices.IndexFunc(r.streams, func(s stream) bool { return s.name == name })].Result(complete)
+			result = r.streams[slices.IndexFunc(r.streams, func(s stream) bool { return s.name == name })].Result(complete && !covered.cut)
 		}
 		if result.Verdict == checker.Invalid {
 			result.Faults = r.faultsAt(result.Time)

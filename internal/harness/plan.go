@@ -62,7 +62,8 @@ func Fields() []Field {
 // FieldError is a mistake in a Plan, with the field to look at.
 type FieldError struct {
 	Field Field
-	// Key is the option within FieldSet, or the strike's number within FieldSchedule.
+	// Key is the option within FieldSet, the strike's number within FieldSchedule, or the
+	// place within a definition in FieldSystem.
 	Key string
 	Err error
 }
@@ -81,8 +82,6 @@ func blame(field Field, err error) error {
 const (
 	maxNodes       = 25
 	maxConcurrency = 500
-	maxRate        = 1e6
-	minRate        = 0.01
 )
 
 // Set fills in a field from its text. It does not change what p shares with a copy.
@@ -94,7 +93,9 @@ func (p *Plan) Set(field Field, text string) error {
 	var err error
 	switch field {
 	case FieldSystem:
-		p.System = text
+		if text != p.System {
+			p.System, p.Definition = text, nil
+		}
 	case FieldBackend:
 		p.Backend = Backend(text)
 	case FieldWorkload:
@@ -112,9 +113,7 @@ func (p *Plan) Set(field Field, text string) error {
 	case FieldConcurrency:
 		p.Concurrency, err = parseCount(text, maxConcurrency)
 	case FieldRate:
-		if p.Rate, err = strconv.ParseFloat(text, 64); err != nil || !(p.Rate >= minRate && p.Rate <= maxRate) {
-			err = fmt.Errorf("%q is not a number of operations a second, from %v to %d", text, minRate, int(maxRate))
-		}
+		p.Rate, err = parseRate(text)
 	case FieldTimeLimit:
 		p.TimeLimit, err = ParseLength(text)
 	case FieldNemesis:

@@ -40,7 +40,7 @@ type Recipe struct {
 // Compile checks a plan. Its errors are FieldErrors. The backend may still be Auto,
 // so that a mistake is found before Docker is asked anything.
 func (p Plan) Compile() (*Recipe, error) {
-	system, err := p.Catalog.Lookup(p.System)
+	system, err := p.lookup()
 	if err != nil {
 		return nil, blame(FieldSystem, err)
 	}
@@ -56,7 +56,7 @@ func (p Plan) Compile() (*Recipe, error) {
 	if t.Nemeses == nil {
 		t.Nemeses = slices.DeleteFunc(slices.Clone(system.Nemeses), func(n nemesis.Name) bool { return slices.Contains(p.Lacking, n) })
 	}
-	for _, check := range []func() error{r.checkNames, r.checkNumbers, r.resolveSettings, r.checkNemesesHaveLiars, r.checkSchedule} {
+	for _, check := range []func() error{r.checkNames, r.checkNumbers, r.resolveSettings, r.checkOutside, r.checkNemesesHaveLiars, r.checkSchedule} {
 		if err := check(); err != nil {
 			return nil, err
 		}
@@ -104,7 +104,7 @@ func (r *Recipe) checkNumbers() error {
 	return cmp.Or(
 		scratch.Set(FieldNodes, strconv.Itoa(t.Nodes)),
 		scratch.Set(FieldConcurrency, strconv.Itoa(t.Concurrency)),
-		scratch.Set(FieldRate, strconv.FormatFloat(t.Rate, 'g', -1, 64)),
+		scratch.Set(FieldRate, t.Rate.String()),
 	)
 }
 
@@ -120,11 +120,16 @@ func (r *Recipe) resolveSettings() error {
 	}
 	maps.Copy(given, t.Settings)
 	r.plan.Settings = given
-	r.options = slices.Concat(r.system.Options, workloadOf(t.Workload).Options)
-	for _, o := range sim.Settings() {
-		if t.Backend != Docker {
+	r.options = slices.Clone(r.system.Options)
+	for _, o := range workloadOf(t.Workload).Options {
+		if !hides(r.system, o) {
 			r.options = append(r.options, o)
-		} else if _, set := given[o.Name]; set {
+		}
+	}
+	for _, o := range sim.Settings() {
+		if t.Backend != Docker && r.system.Outside == nil {
+			r.options = append(r.options, o)
+		} else if _, set := given[o.Name]; set && r.system.Outside == nil {
 			return &FieldError{FieldSet, o.Name, fmt.Errorf("only the simulator has the option %s: use --backend sim", o.Name)}
 		}
 	}
@@ -145,6 +150,11 @@ func (r *Recipe) checkSchedule() error {
 			return &FieldError{FieldSchedule, strconv.Itoa(i), fmt.Errorf("strike %d: %w", i+1, err)}
 		}
 	}
+	for _, strike := range t.Untraced {
+		if err := strike.Check(t.Nemeses); err != nil {
+			return blame(FieldSchedule, err)
+		}
+	}
 	for i, step := range t.Script {
 		if step.Client < 0 || step.Client >= t.Concurrency || step.Node == 0 || step.Node > node.MaxID {
 			return blame(FieldConcurrency, fmt.Errorf("step %d of the script names a client or node that cannot exist", i+1))
@@ -155,6 +165,9 @@ func (r *Recipe) checkSchedule() error {
 
 // checkCombination refuses what is wrong only together.
 func (r *Recipe) checkCombination(t *Test) error {
+	if r.system.Outside != nil {
+		return nil
+	}
 	if err := r.checkProtocol(t); err != nil {
 		return err
 	}
@@ -189,6 +202,23 @@ func workloadOf(name workloads.Name) workloads.Kind {
 	return all[slices.IndexFunc(all, func(k workloads.Kind) bool { return k.Name == name })]
 }
 
+// hides reports whether a system has an option of its own with the name of a workload's,
+// which then keeps its default.
+func hides(s *systems.System, o settings.Option) bool {
+	return slices.ContainsFunc(s.Options, func(own settings.Option) bool { return own.Name == o.Name })
+}
+
+func newWorkload(t *Test, s *systems.System) workloads.Workload {
+	kind, values := workloadOf(t.Workload), t.Settings
+	for _, o := range kind.Options {
+		if hides(s, o) {
+			values = maps.Clone(values)
+			values[o.Name] = o.Default
+		}
+	}
+	return kind.New(values)
+}
+
 // Usual returns the test as it is when nothing is drawn. Do not change it.
 func (r *Recipe) Usual() *Test { return &r.usual }
 
@@ -203,7 +233,9 @@ func (r *Recipe) Test(seed uint64) *Test {
 	r.corrupt(&t, draw)
 	if t.Schedule == nil {
 		var ending nemesis.Ending
-		t.Schedule, ending = t.Strategy.Draw(draw, nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.Spec().Timeout(), Length: t.TimeLimit.Std()})
+		brief := nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.Spec().Timeout(), Length: t.TimeLimit.Std()}
+		t.Schedule, ending = t.Strategy.Draw(draw, brief)
+		r.drawUntraced(&t, draw, brief)
 		t.Ending = cmp.Or(t.Ending, ending)
 		r.aimAtTheProtocol(&t)
 	}
@@ -231,7 +263,7 @@ func (r *Recipe) explore(t *Test, draw *rand.Rand) {
 	if t.Script == nil {
 		t.Concurrency = cmp.Or(r.plan.Concurrency, pick(draw, 2, 3, 5, 10))
 	}
-	t.Rate = cmp.Or(r.plan.Rate, pick(draw, 10.0, 20, 20, 50, 100))
+	t.Rate = cmp.Or(r.plan.Rate, Rate(pick(draw, 10.0, 20, 20, 50, 100)))
 	if r.plan.TimeLimit == 0 && t.Schedule == nil {
 		timeouts := pick(draw, 8, 12, 16, 32)
 		t.TimeLimit = settings.Duration(t.Spec().Timeout() * time.Duration(timeouts+draw.IntN(timeouts)))

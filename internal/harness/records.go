@@ -13,6 +13,7 @@ import (
 // that follow it and to its directory.
 type records struct {
 	test      *Test
+	system    *systems.System
 	streams   []stream
 	ops       []history.Op
 	incidents []history.Incident
@@ -28,7 +29,7 @@ type stream struct {
 }
 
 func newRecords(t *Test, system *systems.System, ops []history.Op) *records {
-	r := &records{test: t, ops: ops, tally: tally{faults: map[string]int{}}}
+	r := &records{test: t, system: system, ops: ops, tally: tally{faults: map[string]int{}}}
 	var last checker.Stream
 	for _, c := range system.Inside {
 		if slices.Contains(t.Checks, c.Name) {

@@ -13,7 +13,6 @@ import (
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/systems"
 	"github.com/adochaos/adochaos/internal/workloads"
 )
 
@@ -28,7 +27,6 @@ const (
 type run struct {
 	ctx     context.Context
 	test    *Test
-	system  *systems.System
 	opts    RunOptions
 	loop    *loop.Loop
 	cluster clusters.Cluster
@@ -37,6 +35,8 @@ type run struct {
 	*records
 	nemesis *nemesis.Nemesis
 	driver  *workloads.Driver
+	// operator is nil unless the system is a program of its own.
+	operator *operator
 
 	phase Phase
 	// start is when the workload began.
@@ -76,12 +76,22 @@ func (r *run) prepare() {
 		opts.Enough = func(s node.Set) bool { return r.system.Enough(spec, s) }
 	}
 	opts.Tolerated = t.Byzantine != 0 && !r.system.Liars.MayStall && r.system.Liars.Tolerated(spec, t.Byzantine)
+	if r.operator != nil {
+		opts.Admin, opts.Untraced = r.operator, t.Untraced
+	}
 	r.nemesis = nemesis.New(opts)
+	nodes := r.nemesis.Nodes
+	if r.operator != nil {
+		nodes = r.nemesis.Members
+	}
 	r.main = r.loop.Go(func(task *loop.Task) {
 		r.driver = workloads.NewDriver(workloads.Options{
-			Workload: workloadOf(t.Workload).New(t.Settings), Clients: t.Concurrency, Rate: t.Rate, Script: t.Script,
-			Seed: t.Seed, Timeout: spec.Timeout(), Nodes: r.nemesis.Nodes, Record: r.operation, Stepped: r.opts.Stepped,
+			Workload: newWorkload(t, r.system), Clients: t.Concurrency, Rate: float64(t.Rate), Pinned: r.operator != nil, Script: t.Script,
+			Seed: t.Seed, Timeout: spec.Timeout(), Nodes: nodes, Record: r.operation, Stepped: r.opts.Stepped,
 			Dial: func(id node.Client, nodes func() node.Set) client.Caller {
+				if r.operator != nil {
+					return r.operator.callers.New(id)
+				}
 				opts := clientOptions(id)
 				opts.Nodes = nodes
 				return r.system.Client(opts)
@@ -100,7 +110,11 @@ func (r *run) prepare() {
 
 // conduct takes the run from start to end, however it is cut short.
 func (r *run) conduct(t *loop.Task) {
-	if err := r.cluster.Start(t, r.test.Spec().Members); err != nil {
+	err := r.cluster.Start(t, r.test.Spec().Members)
+	if err == nil && r.operator != nil {
+		err = r.operator.settle(t)
+	}
+	if err != nil {
 		r.failure = fmt.Errorf("cannot start the cluster: %w", err)
 		return
 	}
@@ -138,6 +152,9 @@ func (r *run) play(t *loop.Task) {
 	case r.over:
 	case served:
 		r.note(history.Served, 0, "")
+		if r.operator != nil {
+			r.operator.finish(t)
+		}
 		for deadline := t.Now() + r.patience(); !r.over && t.Now() < deadline && r.waiting(); {
 			t.Sleep(pulse)
 		}

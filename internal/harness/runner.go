@@ -99,7 +99,7 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 	if err != nil {
 		return nil, err
 	}
-	r := &run{ctx: ctx, test: t, system: system, opts: opts, records: newRecords(t, system, rn.ops[:0])}
+	r := &run{ctx: ctx, test: t, opts: opts, records: newRecords(t, system, rn.ops[:0])}
 	if opts.Out != "" {
 		if err := r.store(opts.Out, cmp.Or(opts.Name, dirName(t))); err != nil {
 			return nil, err
@@ -134,8 +134,8 @@ func (rn *Runner) lookup(t *Test) (system *systems.System, err error) {
 	if rn.System != nil && rn.System.Name == name {
 		return rn.System, nil
 	}
-	if t.Catalog != nil {
-		return t.Catalog.Lookup(name)
+	if t.Catalog != nil || t.Definition != nil {
+		return t.lookup()
 	}
 	if rn.system == nil || rn.system.Name != name {
 		rn.system, err = systems.Lookup(name)
@@ -188,5 +188,8 @@ func (rn *Runner) contain(r *run, protocol node.Protocol) error {
 		return nil
 	}
 	r.turn()
+	if r.operator != nil {
+		r.operator.callers.Close()
+	}
 	return r.cluster.Close()
 }

@@ -106,7 +106,7 @@ func Load(ctx context.Context, catalog *systems.Catalog, dir string, tune func(*
 	if err != nil {
 		return nil, err
 	}
-	system, err := catalog.Lookup(t.System)
+	system, err := t.lookup()
 	if err != nil {
 		return nil, err
 	}

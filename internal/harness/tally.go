@@ -11,10 +11,12 @@ import (
 
 // tally counts what a run went through, which shows that a valid run was a real test.
 type tally struct {
-	ops       results.OpCounts
-	faults    map[string]int
-	allFaults int
-	end       time.Duration
+	ops        results.OpCounts
+	faults     map[string]int
+	allFaults  int
+	end        time.Duration
+	traced     bool
+	lastCommit time.Duration
 
 	elections, timeouts, commits, changes, lies, rejections int
 	// voters are those in force, and proposed holds the configurations not yet applied.
@@ -23,7 +25,7 @@ type tally struct {
 }
 
 func (t *tally) event(e *history.Event) {
-	t.end = max(t.end, e.Time)
+	t.end, t.traced = max(t.end, e.Time), true
 	if e.Tree == history.MasterTree {
 		return
 	}
@@ -38,6 +40,7 @@ func (t *tally) event(e *history.Event) {
 		t.rejections++
 	case history.Commit:
 		t.commits++
+		t.lastCommit = max(t.lastCommit, e.Time)
 	case history.Configure:
 		if t.voters == nil && e.Config != nil {
 			t.voters, t.proposed = e.Config.Voters, map[history.Round]*history.Config{}

@@ -17,6 +17,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/clusters/sim"
 	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/outside"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/settings"
@@ -41,17 +42,19 @@ type Test struct {
 
 	Format int `json:"format"`
 	// Version is the build that made the test.
-	Version  string         `json:"version"`
-	System   string         `json:"system"`
-	Bug      string         `json:"bug,omitempty"`
-	Backend  Backend        `json:"backend"`
-	Workload workloads.Name `json:"workload"`
-	Seed     uint64         `json:"seed"`
-	Nodes    int            `json:"nodes"`
+	Version string `json:"version"`
+	System  string `json:"system"`
+	// Definition, if there is one, is the system, which is then in no catalog.
+	Definition *outside.Definition `json:"definition,omitempty"`
+	Bug        string              `json:"bug,omitempty"`
+	Backend    Backend             `json:"backend"`
+	Workload   workloads.Name      `json:"workload"`
+	Seed       uint64              `json:"seed"`
+	Nodes      int                 `json:"nodes"`
 	// Byzantine holds the nodes that take orders from the nemesis, for the whole run.
 	Byzantine   node.Set          `json:"byzantine,omitempty"`
 	Concurrency int               `json:"concurrency"`
-	Rate        float64           `json:"rate"`
+	Rate        Rate              `json:"rate,omitempty"`
 	TimeLimit   settings.Duration `json:"time_limit"`
 	Settings    settings.Values   `json:"settings"`
 	Checks      []checker.Name    `json:"checks"`
@@ -60,6 +63,8 @@ type Test struct {
 	Strategy nemesis.Strategy `json:"strategy"`
 	Ending   nemesis.Ending   `json:"ending"`
 	Schedule nemesis.Schedule `json:"schedule"`
+	// Untraced is played in place of a guided Schedule until the first trace event.
+	Untraced nemesis.Schedule `json:"untraced_schedule,omitempty"`
 	// Script, if there is one, replaces the workload's draws.
 	Script []workloads.Step `json:"script,omitzero"`
 	// Steady takes the noise out of the simulator's network and disks.

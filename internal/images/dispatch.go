@@ -4,6 +4,7 @@
 package images
 
 import (
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
@@ -12,11 +13,12 @@ import (
 	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/images/nodehost"
 	"github.com/adochaos/adochaos/internal/images/shard"
+	"github.com/adochaos/adochaos/internal/images/supervisor"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// Dispatch runs the node host, the agent or a shard and exits, if os.Args ask for
-// one. Otherwise it returns. Call it first thing in main, and in the TestMain of
+// Dispatch runs the node host, the agent, a supervisor or a shard and exits, if
+// os.Args ask for one. Otherwise it returns. Call it first thing in main, and in the TestMain of
 // tests that start containers.
 func Dispatch(build func(node.Spec) (node.Protocol, error)) {
 	if len(os.Args) != 2 {
@@ -27,9 +29,23 @@ func Dispatch(build func(node.Spec) (node.Protocol, error)) {
 		play(func() error { return nodehost.Serve(build) }, control.ExitAbandoned)
 	case control.AgentRole:
 		play(agent.Serve, control.ExitAbandoned)
+	case control.SupervisorRole:
+		play(supervisor.Serve, control.ExitAbandoned)
 	case control.ShardRole:
 		play(shard.Serve, 0)
 	}
+}
+
+// DispatchProgram is Dispatch for the programs that are compiled into this binary.
+func DispatchProgram(run func(system string, args []string) error) {
+	if len(os.Args) < 3 || control.Role(os.Args[1]) != control.ProgramRole {
+		return
+	}
+	if err := run(os.Args[2], os.Args[3:]); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
 }
 
 // play exits with the code done if serve returns no error.

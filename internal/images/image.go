@@ -15,6 +15,8 @@ import (
 	"github.com/opencontainers/go-digest"
 	oci "github.com/opencontainers/image-spec/specs-go/v1"
 
+	"github.com/adochaos/adochaos/internal/images/control"
+
 	// Package digest finds its hash function only if somebody links it.
 	_ "crypto/sha256"
 )
@@ -50,26 +52,62 @@ type Image struct {
 
 // Pack returns the image of the running program.
 func Pack(ctx context.Context, src Source) (*Image, error) {
+	own, _, err := ownFiles(ctx, src)
+	if err != nil {
+		return nil, err
+	}
+	return seal(own, src.Arch, []string{entrypoint})
+}
+
+// ownFiles returns this program with its libraries, and the path of its interpreter if
+// it has one.
+func ownFiles(ctx context.Context, src Source) (own files, interpreter string, err error) {
 	binary, origin, err := findBinary(ctx, src)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	files, err := withLibraries(binary, origin, src.Arch)
+	own = files{}
+	interpreter, err = own.addExecutable(entrypoint, binary, origin, src.Arch)
+	return own, interpreter, err
+}
+
+// Kit is this program for a container of any image.
+type Kit struct {
+	// Command starts it, once the archive is unpacked in control.KitDir.
+	Command []string
+	files   files
+}
+
+// NewKit returns the kit of the running program.
+func NewKit(ctx context.Context, src Source) (*Kit, error) {
+	own, interpreter, err := ownFiles(ctx, src)
 	if err != nil {
 		return nil, err
 	}
+	kit := &Kit{Command: []string{control.KitDir + entrypoint}, files: own}
+	if interpreter != "" {
+		// The image's own C library may be of any age or make.
+		kit.Command = []string{control.KitDir + interpreter, "--library-path", control.KitDir + libraryDir, kit.Command[0]}
+	}
+	return kit, nil
+}
+
+// WriteArchive writes the kit as a tar file.
+func (k *Kit) WriteArchive(w io.Writer) error { return writeTar(w, k.files) }
+
+func seal(contents files, arch string, command []string) (*Image, error) {
 	size := 0
-	for _, data := range files {
+	for _, data := range contents {
 		size += len(data) + 4096
 	}
 	layer := bytes.NewBuffer(make([]byte, 0, size))
-	if err := writeTar(layer, files); err != nil {
+	if err := writeTar(layer, contents); err != nil {
 		return nil, err
 	}
 	config, err := json.Marshal(oci.Image{
-		Platform: oci.Platform{OS: "linux", Architecture: src.Arch},
+		Platform: oci.Platform{OS: "linux", Architecture: arch},
 		Config: oci.ImageConfig{
-			Entrypoint: []string{entrypoint},
+			Entrypoint: command,
 			Env:        []string{"LD_LIBRARY_PATH=" + libraryDir},
 			Labels:     map[string]string{Label: "1"},
 		},
@@ -85,12 +123,12 @@ func Pack(ctx context.Context, src Source) (*Image, error) {
 // WriteArchive writes the image in the format of "docker save".
 func (i *Image) WriteArchive(w io.Writer) error {
 	manifest := fmt.Appendf(nil, `[{"Config":"config.json","RepoTags":[%q],"Layers":["layer.tar"]}]`, i.Tag)
-	return writeTar(w, map[string][]byte{"manifest.json": manifest, "config.json": i.config, "layer.tar": i.layer})
+	return writeTar(w, files{"manifest.json": manifest, "config.json": i.config, "layer.tar": i.layer})
 }
 
-func writeTar(w io.Writer, files map[string][]byte) error {
-	all := maps.Clone(files)
-	for name := range files {
+func writeTar(w io.Writer, contents files) error {
+	all := maps.Clone(contents)
+	for name := range contents {
 		for dir := path.Dir(name); dir != "/" && dir != "."; dir = path.Dir(dir) {
 			all[dir+"/"] = nil
 		}

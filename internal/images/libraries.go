@@ -12,25 +12,28 @@ import (
 	"strings"
 )
 
-// withLibraries returns the files of an image by their paths in it: the binary
-// and, if that is dynamically linked, its interpreter and all its libraries.
-func withLibraries(binary []byte, origin, arch string) (map[string][]byte, error) {
+// files holds the contents of an image by their paths in it. A path that ends in a
+// slash is a directory.
+type files map[string][]byte
+
+// addExecutable adds a binary and, if that is dynamically linked, all its libraries and
+// its interpreter, whose path it returns.
+func (fs files) addExecutable(name string, binary []byte, origin, arch string) (interpreter string, err error) {
 	f, err := elf.NewFile(bytes.NewReader(binary))
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a Linux executable: build it with GOOS=linux GOARCH=%s", origin, arch)
+		return "", fmt.Errorf("%s is not a Linux executable: build it with GOOS=linux GOARCH=%s", origin, arch)
 	}
 	if want, known := machineOf(arch); known && f.Machine != want {
-		return nil, fmt.Errorf("%s is for %v and the engine runs %s: build it with GOARCH=%[3]s", origin, f.Machine, arch)
+		return "", fmt.Errorf("%s is for %v and the engine runs %s: build it with GOARCH=%[3]s", origin, f.Machine, arch)
 	}
-	files := map[string][]byte{entrypoint: binary}
-	err = addInterpreter(files, f)
-	if err == nil {
-		err = addLibraries(files, f, origin, systemLibraryDirs())
+	fs[name] = binary
+	if interpreter, err = fs.addInterpreter(f); err == nil {
+		err = fs.addLibraries(f, origin, systemLibraryDirs())
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s is dynamically linked, and %w: build it with CGO_ENABLED=0", origin, err)
+		return "", fmt.Errorf("%s is dynamically linked, and %w: install that, or link statically (in Go, with CGO_ENABLED=0)", origin, err)
 	}
-	return files, nil
+	return interpreter, nil
 }
 
 func machineOf(arch string) (elf.Machine, bool) {
@@ -41,24 +44,24 @@ func machineOf(arch string) (elf.Machine, bool) {
 	return m, known
 }
 
-func addInterpreter(files map[string][]byte, f *elf.File) error {
+func (fs files) addInterpreter(f *elf.File) (name string, err error) {
 	for _, segment := range f.Progs {
 		if segment.Type != elf.PT_INTERP {
 			continue
 		}
 		raw, err := io.ReadAll(segment.Open())
 		if err != nil {
-			return fmt.Errorf("the name of its interpreter cannot be read (%w)", err)
+			return "", fmt.Errorf("the name of its interpreter cannot be read (%w)", err)
 		}
-		name := strings.TrimRight(string(raw), "\x00")
-		if files[name], err = os.ReadFile(name); err != nil {
-			return fmt.Errorf("its interpreter cannot be read (%w)", err)
+		name = strings.TrimRight(string(raw), "\x00")
+		if fs[name], err = os.ReadFile(name); err != nil {
+			return "", fmt.Errorf("its interpreter cannot be read (%w)", err)
 		}
 	}
-	return nil
+	return name, nil
 }
 
-func addLibraries(files map[string][]byte, f *elf.File, origin string, systemDirs []string) error {
+func (fs files) addLibraries(f *elf.File, origin string, systemDirs []string) error {
 	needed, err := f.ImportedLibraries()
 	if err != nil {
 		return fmt.Errorf("its libraries cannot be listed (%w)", err)
@@ -66,15 +69,15 @@ func addLibraries(files map[string][]byte, f *elf.File, origin string, systemDir
 	dirs := append(runPaths(f, origin), systemDirs...)
 	for _, name := range needed {
 		inImage := path.Join(libraryDir, name)
-		if files[inImage] != nil {
+		if fs[inImage] != nil {
 			continue
 		}
 		found, data, library := findLibrary(name, f.Machine, dirs)
 		if library == nil {
 			return fmt.Errorf("its library %s is not on this machine", name)
 		}
-		files[inImage] = data
-		if err := addLibraries(files, library, found, systemDirs); err != nil {
+		fs[inImage] = data
+		if err := fs.addLibraries(library, found, systemDirs); err != nil {
 			return err
 		}
 	}

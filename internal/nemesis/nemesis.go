@@ -32,6 +32,10 @@ type Options struct {
 	ChangesOnApply bool
 	// Operator returns a new client, for requests to change the membership.
 	Operator func() *client.Seeker
+	// Admin takes the place of Operator for a program that is not ours.
+	Admin Admin
+	// Untraced is played in place of the Schedule until the first trace event.
+	Untraced Schedule
 	// Record takes each incident, and does not keep the pointer.
 	Record func(*history.Incident)
 	// Trouble takes what could not be done.
@@ -78,6 +82,8 @@ type Nemesis struct {
 	// sacrificed nodes stay down after healing.
 	sacrificed node.Set
 	operators  []*client.Seeker
+	roster     roster
+	traced     bool
 	world      world
 	// stale is set when the cluster may be out of line.
 	stale bool
@@ -96,8 +102,8 @@ type ongoing struct {
 // New returns a Nemesis that has done nothing. It must hear of every event and exit.
 func New(opts Options) *Nemesis {
 	n := &Nemesis{opts: opts, kinds: Kinds(), view: view{first: opts.Members}, made: opts.Members, pool: opts.Members}
-	n.world.running, n.world.born = opts.Members, opts.Members
-	for _, strike := range opts.Schedule {
+	n.world.running, n.world.born, n.roster.members = opts.Members, opts.Members, opts.Members
+	for _, strike := range slices.Concat(opts.Untraced, opts.Schedule) {
 		for _, f := range strike.Faults {
 			if f.Nemesis == Reconfigure {
 				n.pool |= node.First(min(opts.Members.Len()+spareNodes, int(node.MaxID))) | f.Nodes
@@ -115,6 +121,10 @@ func (n *Nemesis) Nodes() node.Set { return n.made }
 
 // Event takes a trace event.
 func (n *Nemesis) Event(e *history.Event) {
+	if !n.traced && n.opts.Untraced != nil {
+		n.wake()
+	}
+	n.traced = true
 	if e.Tree == history.MasterTree {
 		// Its leaders and epochs are not those that serve the clients.
 		return
@@ -141,6 +151,9 @@ func (n *Nemesis) Event(e *history.Event) {
 
 // Exited takes the news that a node has ended by itself, and records it.
 func (n *Nemesis) Exited(id node.ID, e clusters.Exit) {
+	if n.excuse(id) {
+		return
+	}
 	kind, i := history.Crashed, history.Incident{Nodes: node.SetOf(id).Names(), Text: e.Reason}
 	if e.Halted {
 		kind = history.Halted
@@ -149,8 +162,7 @@ func (n *Nemesis) Exited(id node.ID, e clusters.Exit) {
 		i.Nemesis = string(Disk)
 	}
 	n.record(kind, &i)
-	n.stale = true
-	n.wake()
+	n.realign()
 }
 
 // Impose ends some faults and begins others, for a script that plays a simulated run.

@@ -14,11 +14,21 @@ import (
 // run is the one task that changes the cluster: it plays the schedule, and then heals.
 func (n *Nemesis) run(t *loop.Task) {
 	interrupted := func() bool { return n.phase != striking }
-	for _, strike := range n.opts.Schedule {
+	n.play(t, n.opts.Untraced, func() bool { return n.traced || interrupted() })
+	n.play(t, n.opts.Schedule, interrupted)
+	n.tend(t, loop.Never, interrupted)
+	if n.phase == healing {
+		n.heal(t)
+	}
+	n.tend(t, loop.Never, func() bool { return n.phase == stopped })
+}
+
+func (n *Nemesis) play(t *loop.Task, schedule Schedule, interrupted func() bool) {
+	for _, strike := range schedule {
 		n.wire.subject = 0
 		n.tend(t, t.Now()+strike.Wait.Std(), interrupted)
 		if on := strike.On; on != nil {
-			n.wire.arm(on)
+			n.wire.arm(n.audible(on))
 			n.tend(t, deadline(t.Now(), on.Within.Std()), func() bool { return n.wire.on == nil || interrupted() })
 			n.wire.on = nil
 			n.tend(t, t.Now()+on.Delay.Std(), interrupted)
@@ -28,11 +38,18 @@ func (n *Nemesis) run(t *loop.Task) {
 		}
 		n.strike(t, strike)
 	}
-	n.tend(t, loop.Never, interrupted)
-	if n.phase == healing {
-		n.heal(t)
+}
+
+// audible replaces a step of an election that a program of somebody else's has never
+// reported by what follows it: a proposal.
+func (n *Nemesis) audible(on *Trigger) *Trigger {
+	optional := []history.EventOp{history.Elect, history.Promise, history.Vote, history.Timeout}
+	if n.opts.Admin == nil || !slices.Contains(optional, on.Op) || n.wire.highest[slot(on.Op)] > 0 {
+		return on
 	}
-	n.tend(t, loop.Never, func() bool { return n.phase == stopped })
+	instead := *on
+	instead.Op, instead.Fresh = history.Add, on.Fresh || on.Op != history.Vote
+	return &instead
 }
 
 func deadline(now, length time.Duration) time.Duration {
@@ -92,7 +109,7 @@ func (n *Nemesis) heal(t *loop.Task) {
 			n.sacrificed, text = n.made&^q&^n.opts.Byzantine, "ended every fault and left only the quorum "+q.String()+" running"
 		}
 	}
-	up := n.made &^ n.sacrificed
+	up := n.made &^ n.sacrificed &^ n.roster.down
 	// A protocol must serve while its Byzantine nodes go on lying.
 	lies := func(f *ongoing) bool { return n.opts.Tolerated && f.incident.Nemesis == string(Byzantine) }
 	var begun []*ongoing

@@ -47,6 +47,10 @@ func reconfigureKind() Kind {
 }
 
 func (n *Nemesis) reconfigure(s *scene) effect {
+	if n.opts.Admin != nil {
+		n.administer(s)
+		return effect{}
+	}
 	if s.Shape == Transfer {
 		to := cmp.Or(s.Nodes.Nth(0), s.members.Without(s.centre).Pick(s.rand), s.centre)
 		n.request(s, node.SetOf(to), "to hand over to "+to.String(), func(a smr.Attempt) wire.Message {

@@ -125,7 +125,7 @@ func (n *Nemesis) alignConditions(t *loop.Task, faults []*ongoing) (failing node
 func (n *Nemesis) alignProcesses(t *loop.Task, faults []*ongoing, reboot, failing node.Set) error {
 	w, cluster := &n.world, n.opts.Cluster
 	w.resting &= failing
-	down, paused := w.dead|w.resting|n.sacrificed, node.Set(0)
+	down, paused := w.dead|w.resting|n.sacrificed|n.roster.down, node.Set(0)
 	if n.doomed != 0 {
 		down |= n.doomed &^ n.view.needed()
 	}

@@ -48,6 +48,9 @@ func (d *Definition) DataDir() string { return path.Clean(cmp.Or(d.Data, Default
 // Reconfigurable reports whether members can be added and removed.
 func (d *Definition) Reconfigurable() bool { return !d.AddMember.IsZero() && !d.RemoveMember.IsZero() }
 
+// Traces reports whether the nodes' output is searched for trace events.
+func (d *Definition) Traces() bool { return d.Trace != NoTrace }
+
 // Check returns the first Mistake that shows without a look at this machine, under the
 // given values of the options.
 func (d *Definition) Check(options settings.Values) error {

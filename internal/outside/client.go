@@ -40,6 +40,7 @@ type Client interface {
 	// the operation may or may not take effect, unless it wraps ErrMismatch or
 	// ErrNoEffect. The Client is used again after any error but ErrBroken.
 	Do(ctx context.Context, op Op) (Reply, error)
+	// Close may be called while a Do that has hung, or has been cancelled, is under way.
 	Close() error
 }
 

@@ -48,6 +48,9 @@ func (s *Summary) Title() string {
 // not run, and the warnings of those that did.
 func (s *Summary) NotChecked() []string {
 	var gaps []string
+	if s.OutsideOnly {
+		gaps = append(gaps, "only the outside was checked: the nodes reported no trace, so nothing says whether the quorums agreed, and no trace guided the faults")
+	}
 	for _, usual := range []struct {
 		check    checker.Name
 		question string
@@ -57,7 +60,7 @@ func (s *Summary) NotChecked() []string {
 		{checker.Progress, "whether the cluster served again after healing"},
 		{checker.Crash, "whether a node died by itself"},
 	} {
-		if _, ran := s.Checks[usual.check]; !ran {
+		if _, ran := s.Checks[usual.check]; !ran && (usual.check != checker.QTree || !s.OutsideOnly) {
 			gaps = append(gaps, fmt.Sprintf("%s did not run, so nothing says %s", usual.check, usual.question))
 		}
 	}

@@ -33,6 +33,8 @@ type Summary struct {
 	// Shapes counts the shapes in the run's QTrees. It is nil if it grew none.
 	Shapes map[string]int                  `json:"shapes,omitzero"`
 	Checks map[checker.Name]checker.Result `json:"checks"`
+	// OutsideOnly says that the system reported no trace, so no inside check could run.
+	OutsideOnly bool `json:"outside_only,omitempty"`
 	// Seconds is the length of the run on its own clock, which may be virtual.
 	Seconds float64 `json:"seconds"`
 }

@@ -2,6 +2,7 @@ package systems
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/spelling"
@@ -61,6 +62,18 @@ func (c *Catalog) Build(spec node.Spec) (node.Protocol, error) {
 		return node.Protocol{}, err
 	}
 	return s.Build(spec)
+}
+
+// Main runs the program that is compiled into a system's definition.
+func (c *Catalog) Main(name string, args []string) error {
+	s, err := c.Lookup(name)
+	if err != nil {
+		return err
+	}
+	if s.Outside == nil || s.Outside.Main == nil {
+		return fmt.Errorf("this program has no node of %s in it", name)
+	}
+	return s.Outside.Main(args)
 }
 
 // Lookup returns the built-in system of that name.

@@ -10,6 +10,7 @@ import (
 	"github.com/adochaos/adochaos/internal/client"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
+	"github.com/adochaos/adochaos/internal/outside"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/spelling"
@@ -33,6 +34,8 @@ type System struct {
 	Nemeses   []nemesis.Name   `json:"nemeses"`
 	Inside    []Check          `json:"-"`
 
+	// Outside, if set, is a program of its own, which takes the place of all below.
+	Outside *outside.Definition `json:"-"`
 	// Protocol refuses a spec that makes no sense, with the rule that it breaks.
 	Protocol func(node.Spec) (node.Protocol, error) `json:"-"`
 	Client   func(client.Options) client.Caller     `json:"-"`
@@ -65,12 +68,17 @@ func All() []System {
 		byzantinePaxosFamily(),
 		hotstuffFamily(),
 		heardOfFamily(),
+		etcdFamily(),
 		libraryFamily(),
 	)
 }
 
-// Build returns the protocol with its Byzantine nodes, of which it is not told.
+// Build returns the protocol with its Byzantine nodes, of which it is not told. A
+// program of its own has none.
 func (s *System) Build(spec node.Spec) (node.Protocol, error) {
+	if s.Outside != nil {
+		return node.Protocol{}, nil
+	}
 	innocent := spec
 	innocent.Byzantine = 0
 	protocol, err := s.Protocol(innocent)

@@ -26,6 +26,9 @@ type variant struct {
 
 func variants(t testing.TB) (all []variant) {
 	for _, s := range systems.All() {
+		if s.Outside != nil {
+			continue
+		}
 		for _, options := range append([][]string{nil}, s.Variants...) {
 			v := variant{s.Name, harness.Plan{Test: harness.Test{System: s.Name, Backend: harness.Sim}}}
 			for _, option := range options {

@@ -22,7 +22,10 @@ type Options struct {
 	Workload Workload
 	Clients  int
 	// Rate is the calls per second of all clients together, while none is kept waiting.
+	// It may be infinite.
 	Rate float64
+	// Pinned says that a call is one attempt at one node. Each client then keeps to its own.
+	Pinned bool
 	// Script, unless it is nil, replaces the draws.
 	Script  []Step
 	Seed    uint64
@@ -56,6 +59,8 @@ type worker struct {
 	process history.Process
 	// served is the node that last served this client.
 	served node.ID
+	// broken says that the last call failed by the client's own fault.
+	broken bool
 	// While a script's call is under way, busy is set, and pinned may hold the one node to ask.
 	busy   bool
 	pinned node.Set
@@ -116,12 +121,33 @@ func (d *Driver) Await(t *loop.Task) { t.Join(d.tasks...) }
 func (d *Driver) Close(t *loop.Task, deadline time.Duration) bool {
 	d.Await(t)
 	w := d.workers[0]
+	if d.opts.Pinned {
+		return w.closeByAttempts(t, deadline)
+	}
 	for _, c := range d.opts.Workload.Closing() {
 		if !w.call(t, c, w.choose(), deadline) {
 			return false
 		}
 	}
 	return true
+}
+
+// closeByAttempts goes on to the next node after each attempt that fails. It asks the
+// workload anew each time, since an attempt that may have written has used up its value.
+func (w *worker) closeByAttempts(t *loop.Task, deadline time.Duration) bool {
+	for done, failed := 0, 0; ; {
+		calls, nodes := w.opts.Workload.Closing(), w.opts.Nodes()
+		switch {
+		case done == len(calls):
+			return true
+		case w.call(t, calls[done], nodes.Nth(failed%nodes.Len()), t.Now()+timeoutsPerCall*w.opts.Timeout):
+			done++
+		case t.Now() >= deadline || w.broken || w.stopped:
+			return false
+		default:
+			failed++
+		}
+	}
 }
 
 // Stop ends the history. Calls that are still open may or may not take effect.
@@ -167,6 +193,10 @@ func (w *worker) recite(t *loop.Task, start, end time.Duration) {
 // choose often strays from the node that works, so that deposed leaders and removed
 // nodes are asked too.
 func (w *worker) choose() node.ID {
+	if w.opts.Pinned {
+		nodes := w.opts.Nodes()
+		return nodes.Nth(w.slot % nodes.Len())
+	}
 	if w.served != 0 && w.rand.IntN(3) != 0 {
 		return w.served
 	}
@@ -182,16 +212,17 @@ func (w *worker) call(t *loop.Task, c Call, first node.ID, deadline time.Duratio
 	w.record(t.Now())
 	outcome := w.caller.Call(t, command, first, deadline)
 	w.op.Node, w.served = outcome.Node.Name(), 0
+	w.broken = outcome.Status == client.Broken
 	switch {
 	case outcome.Status == client.Executed:
 		w.op.Type, w.served = history.OK, outcome.Node
 		w.opts.Workload.Complete(c, outcome.Result, &w.op)
 	case outcome.Status == client.Rejected:
-		w.op.Type, w.op.Error = history.Fail, "unavailable"
-	case w.op.ReadOnly:
-		w.op.Type, w.op.Error = history.Fail, "timeout"
+		w.op.Type, w.op.Error = history.Fail, cmp.Or(outcome.Reason, "unavailable")
+	case w.op.ReadOnly && !w.broken:
+		w.op.Type, w.op.Error = history.Fail, cmp.Or(outcome.Reason, "timeout")
 	default:
-		w.op.Type, w.op.Error = history.Info, "timeout"
+		w.op.Type, w.op.Error = history.Info, cmp.Or(outcome.Reason, "timeout")
 	}
 	w.record(t.Now())
 	if w.op.Type == history.Info {

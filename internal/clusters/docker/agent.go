@@ -36,15 +36,6 @@ func (r *run) startAgent(ctx, life context.Context, name string, e control.Enclo
 	return a, nil
 }
 
-// command is ask for a process that has no reason to end.
-func (a *agent) command(ctx context.Context, c control.Command) (control.Status, error) {
-	status, err := a.ask(ctx, c)
-	if errors.Is(err, errEnded) {
-		err = a.ending.failure(a.name)
-	}
-	return status, err
-}
-
 // shape applies as much as the kernel can, and fails if that is not all.
 func (a *agent) shape(ctx context.Context, peers []control.Peer) error {
 	var shortfall error
@@ -94,7 +85,7 @@ func (r *run) probe(ctx context.Context, addr netip.Addr) (lacks string, err err
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	name, ignore := r.name+"-probe", func([]byte) {}
-	if err := r.createAgent(ctx, name, addr); err != nil {
+	if err := r.createAgent(ctx, name, seat{addr: addr, ports: []uint16{control.ClientPort}}); err != nil {
 		return "", err
 	}
 	a, err := r.startAgent(ctx, ctx, name, control.Enclosure{}, listener{stdout: ignore, stderr: ignore, ended: func(ending) {}})

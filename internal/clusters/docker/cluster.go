@@ -82,8 +82,9 @@ func (c *Cluster) Name() string { return c.run.name }
 // Start implements clusters.Cluster.
 func (c *Cluster) Start(t *loop.Task, nodes node.Set) error {
 	network := c.network
+	l := layout{seat: seat{ports: []uint16{control.ClientPort}}, simplexPort: control.PeerPort, createNode: c.run.createNode}
 	return c.each(t, nodes, func(ctx context.Context, m *machine) error {
-		if err := m.assemble(ctx, network); err != nil {
+		if err := m.assemble(ctx, network, l); err != nil {
 			return err
 		}
 		return m.start(ctx)

@@ -17,7 +17,17 @@ import (
 
 const loopback = "127.0.0.1"
 
-func clientPort() nat.Port { return nat.Port(fmt.Sprint(control.ClientPort, "/tcp")) }
+func tcpPort(port uint16) nat.Port { return nat.Port(fmt.Sprint(port, "/tcp")) }
+
+// seat is an agent's place in the network. The zero seat is in none.
+type seat struct {
+	addr netip.Addr
+	// ports are published on the engine's 127.0.0.1.
+	ports []uint16
+	// hostname and hosts, as NAME:ADDRESS, are for the programs that share the namespace.
+	hostname string
+	hosts    []string
+}
 
 // blueprint is what all of a run's containers share.
 func (r *run) blueprint(role control.Role) (*container.Config, *container.HostConfig) {
@@ -37,19 +47,20 @@ func (r *run) blueprint(role control.Role) (*container.Config, *container.HostCo
 	}
 }
 
-// createAgent makes an agent with the given address, or with no network at all
-// if that is zero.
-func (r *run) createAgent(ctx context.Context, name string, addr netip.Addr) error {
+func (r *run) createAgent(ctx context.Context, name string, s seat) error {
 	config, host := r.blueprint(control.AgentRole)
 	host.CapAdd, host.NetworkMode = []string{"NET_ADMIN"}, network.NetworkNone
 	var networks network.NetworkingConfig
-	if addr.IsValid() {
+	if s.addr.IsValid() {
 		host.NetworkMode = container.NetworkMode(r.name)
 		networks.EndpointsConfig = map[string]*network.EndpointSettings{
-			r.name: {IPAMConfig: &network.EndpointIPAMConfig{IPv4Address: addr.String()}},
+			r.name: {IPAMConfig: &network.EndpointIPAMConfig{IPv4Address: s.addr.String()}},
 		}
-		config.ExposedPorts = nat.PortSet{clientPort(): {}}
-		host.PortBindings = nat.PortMap{clientPort(): {{HostIP: loopback}}}
+		config.Hostname, host.ExtraHosts = s.hostname, s.hosts
+		config.ExposedPorts, host.PortBindings = nat.PortSet{}, nat.PortMap{}
+		for _, port := range s.ports {
+			config.ExposedPorts[tcpPort(port)], host.PortBindings[tcpPort(port)] = struct{}{}, []nat.PortBinding{{HostIP: loopback}}
+		}
 		// Otherwise the engine's resolver would carry questions out of the cluster.
 		host.DNS = []string{loopback}
 	}
@@ -60,11 +71,13 @@ func (r *run) createAgent(ctx context.Context, name string, addr netip.Addr) err
 func (r *run) createNode(ctx context.Context, name, agent string) error {
 	config, host := r.blueprint(control.NodeRole)
 	host.NetworkMode = container.NetworkMode("container:" + agent)
-	host.Mounts = []mount.Mount{{
-		Type: mount.TypeVolume, Source: name, Target: control.DataDir,
-		VolumeOptions: &mount.VolumeOptions{NoCopy: true, Labels: r.labels()},
-	}}
+	host.Mounts = []mount.Mount{r.volume(name, control.DataDir)}
 	return r.create(ctx, name, config, host, nil)
+}
+
+// volume returns the mount of a volume that begins empty, and goes with the run.
+func (r *run) volume(name, target string) mount.Mount {
+	return mount.Mount{Type: mount.TypeVolume, Source: name, Target: target, VolumeOptions: &mount.VolumeOptions{NoCopy: true, Labels: r.labels()}}
 }
 
 func (r *run) create(ctx context.Context, name string, c *container.Config, h *container.HostConfig, n *network.NetworkingConfig) error {
@@ -77,14 +90,18 @@ func (r *run) create(ctx context.Context, name string, c *container.Config, h *c
 	return failure("create the container "+name, err)
 }
 
-// publishedAddr returns where clients reach the node behind a running agent.
-func (r *run) publishedAddr(ctx context.Context, agent string) (string, error) {
+// published returns where clients reach each port of the node behind a running agent.
+func (r *run) published(ctx context.Context, agent string, ports []uint16) (map[uint16]string, error) {
 	found, err := r.engine.api.ContainerInspect(ctx, agent)
-	if err == nil && (found.NetworkSettings == nil || len(found.NetworkSettings.Ports[clientPort()]) == 0) {
-		err = errors.New("the engine published none")
+	addrs := map[uint16]string{}
+	for _, port := range ports {
+		if err == nil && (found.NetworkSettings == nil || len(found.NetworkSettings.Ports[tcpPort(port)]) == 0) {
+			err = errors.New("the engine published none")
+		}
+		if err != nil {
+			return nil, failure("find the port of "+agent, err)
+		}
+		addrs[port] = net.JoinHostPort(loopback, found.NetworkSettings.Ports[tcpPort(port)][0].HostPort)
 	}
-	if err != nil {
-		return "", failure("find the port of "+agent, err)
-	}
-	return net.JoinHostPort(loopback, found.NetworkSettings.Ports[clientPort()][0].HostPort), nil
+	return addrs, nil
 }

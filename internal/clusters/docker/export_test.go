@@ -8,6 +8,7 @@ import (
 	"github.com/docker/docker/api/types/filters"
 	"github.com/docker/docker/client"
 
+	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
@@ -23,7 +24,7 @@ func ConnectTo(ctx context.Context, host string) (*Engine, error) {
 
 func (c *Cluster) Addr(id node.ID) netip.Addr { return c.plan.Addr(id) }
 
-func (c *Cluster) Published(id node.ID) string { return c.machines[id].addr }
+func (c *Cluster) Published(id node.ID) string { return c.machines[id].addrs[control.ClientPort] }
 
 func (c *Cluster) Labels() map[string]string { return c.run.labels() }
 

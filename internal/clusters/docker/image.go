@@ -30,11 +30,23 @@ func (e *Engine) Image(ctx context.Context, nodeBinary string, progress func(str
 		return "", err
 	}
 	e.packed[nodeBinary] = image.Tag
+	return image.Tag, e.provide(ctx, image, progress)
+}
+
+// provide loads an image unless the engine has it.
+func (e *Engine) provide(ctx context.Context, image *images.Image, progress func(string)) error {
 	if there, err := e.hasImage(ctx, image.Tag); there || err != nil {
-		return image.Tag, err
+		return err
 	}
 	progress("building the image " + image.Tag)
-	return image.Tag, failure("load the image "+image.Tag, e.load(ctx, image))
+	return failure("load the image "+image.Tag, e.load(ctx, image))
+}
+
+// piped returns what write writes. Closing it ends the writing.
+func piped(write func(io.Writer) error) io.ReadCloser {
+	r, w := io.Pipe()
+	go func() { w.CloseWithError(write(w)) }()
+	return r
 }
 
 func (e *Engine) hasImage(ctx context.Context, tag string) (bool, error) {
@@ -50,17 +62,27 @@ func (e *Engine) hasImage(ctx context.Context, tag string) (bool, error) {
 func (e *Engine) load(ctx context.Context, image *images.Image) error {
 	ctx, cancel := context.WithTimeout(ctx, 3*callTimeout)
 	defer cancel()
-	archive, w := io.Pipe()
+	archive := piped(image.WriteArchive)
 	defer archive.Close()
-	go func() { w.CloseWithError(image.WriteArchive(w)) }()
 	response, err := e.api.ImageLoad(ctx, archive, client.ImageLoadWithQuiet(true))
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
-	// A failure comes as a message in a response that began well.
-	for messages := json.NewDecoder(response.Body); ; {
-		var m struct{ ErrorDetail struct{ Message string } }
+	return follow(response.Body, func(message) {})
+}
+
+// message is a part of the engine's answer to a load or a build.
+type message struct {
+	Stream      string
+	Aux         struct{ ID string }
+	ErrorDetail struct{ Message string }
+}
+
+// follow reads such an answer, in which a failure may come after a good start.
+func follow(body io.Reader, each func(message)) error {
+	for messages := json.NewDecoder(body); ; {
+		var m message
 		switch err := messages.Decode(&m); {
 		case errors.Is(err, io.EOF):
 			return nil
@@ -69,6 +91,7 @@ func (e *Engine) load(ctx context.Context, image *images.Image) error {
 		case m.ErrorDetail.Message != "":
 			return errors.New(m.ErrorDetail.Message)
 		}
+		each(m)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/images/frames"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -73,7 +74,7 @@ func (m *machine) connect(ctx context.Context, b *boot) error {
 				refusals = 0
 			} else if refusals++; refusals == maxRefusals {
 				c.trouble(failure("reach "+m.name, fmt.Errorf("its port %s is dead (adochaos must share "+
-					"127.0.0.1 with the Docker engine): %w", m.addr, err)))
+					"127.0.0.1 with the Docker engine): %w", m.addrs[control.ClientPort], err)))
 				return
 			}
 		}
@@ -82,7 +83,7 @@ func (m *machine) connect(ctx context.Context, b *boot) error {
 	case <-up:
 	case <-b.unlinked:
 	case <-ctx.Done():
-		return failure("reach "+m.name+" at "+m.addr, ctx.Err())
+		return failure("reach "+m.name+" at "+m.addrs[control.ClientPort], ctx.Err())
 	}
 	return nil
 }
@@ -92,7 +93,7 @@ func (m *machine) carry(alive context.Context, up chan<- struct{}) error {
 	c := m.cluster
 	ctx, cancel := context.WithCancel(alive)
 	defer cancel()
-	tcp, err := new(net.Dialer).DialContext(ctx, "tcp4", m.addr)
+	tcp, err := new(net.Dialer).DialContext(ctx, "tcp4", m.addrs[control.ClientPort])
 	if err != nil {
 		return err
 	}

@@ -23,8 +23,8 @@ type machine struct {
 	// mu guards the rest, and is held for the whole of an action.
 	mu    sync.Mutex
 	agent *agent
-	// addr is the published port. It is set once both containers exist.
-	addr string
+	// addrs holds the published ports. It is set once both containers exist.
+	addrs map[uint16]string
 	// boot is the latest, which may have ended.
 	boot       *boot
 	boots      uint64
@@ -56,25 +56,33 @@ func (m *machine) running() bool {
 	}
 }
 
+// layout is how the containers of a node differ with what runs in them.
+type layout struct {
+	seat
+	simplexPort uint16
+	createNode  func(ctx context.Context, name, agent string) error
+}
+
 // assemble makes the containers of a new node, and starts its agent.
-func (m *machine) assemble(ctx context.Context, network clusters.Network) (err error) {
-	if m.addr != "" {
+func (m *machine) assemble(ctx context.Context, network clusters.Network, l layout) (err error) {
+	if m.addrs != nil {
 		return nil
 	}
 	c, agentName := m.cluster, m.name+"-agent"
-	if err := c.run.createAgent(ctx, agentName, c.plan.Addr(m.id)); err != nil {
+	l.addr, l.hostname = c.plan.Addr(m.id), m.id.String()
+	if err := c.run.createAgent(ctx, agentName, l.seat); err != nil {
 		return err
 	}
 	created := make(chan error)
-	go func() { created <- c.run.createNode(ctx, m.name, agentName) }()
-	enclosure := control.Enclosure{Plan: c.plan, SimplexPort: control.PeerPort, Seed: mix(c.opts.Spec.Seed, uint64(m.id))}
+	go func() { created <- l.createNode(ctx, m.name, agentName) }()
+	enclosure := control.Enclosure{Plan: c.plan, SimplexPort: l.simplexPort, Seed: mix(c.opts.Spec.Seed, uint64(m.id))}
 	m.agent, err = c.run.startAgent(ctx, c.life, agentName, enclosure, listener{
 		stdout: m.logAgent, stderr: m.logAgent, ended: func(e ending) { c.trouble(e.failure(agentName)) },
 	})
 	if err := errors.Join(err, <-created); err != nil {
 		return err
 	}
-	if m.addr, err = c.run.publishedAddr(ctx, agentName); err != nil {
+	if m.addrs, err = c.run.published(ctx, agentName, l.ports); err != nil {
 		return err
 	}
 	return m.shape(ctx, network)

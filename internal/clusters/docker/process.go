@@ -160,6 +160,15 @@ func (p *process) ask(ctx context.Context, c control.Command) (control.Status, e
 	}
 }
 
+// command is ask for a process that has no reason to end.
+func (p *process) command(ctx context.Context, c control.Command) (control.Status, error) {
+	status, err := p.ask(ctx, c)
+	if errors.Is(err, errEnded) {
+		err = p.ending.failure(p.name)
+	}
+	return status, err
+}
+
 // kill returns once the listener has heard the last of the process.
 func (p *process) kill(ctx context.Context) error {
 	p.killed.Store(true)

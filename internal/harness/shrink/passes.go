@@ -61,7 +61,9 @@ func (s *shrinker) calmClients() {
 	if s.best.Script != nil {
 		return
 	}
-	if s.best.Rate > 5 {
+	if s.best.Rate.Unlimited() {
+		s.change(func(t *harness.Test) { t.Rate = harness.DefaultRate })
+	} else if s.best.Rate > 5 {
 		s.change(func(t *harness.Test) { t.Rate /= 2 })
 	}
 	if s.best.Concurrency > 1 {

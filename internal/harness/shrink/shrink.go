@@ -60,6 +60,9 @@ type shrinker struct {
 // Shrink returns the smallest test that it finds, which runs in the simulator. If ctx
 // ends, it is the smallest so far.
 func Shrink(ctx context.Context, t *harness.Test, opts Options) (*harness.Test, error) {
+	if t.SearchBackend() != harness.Sim {
+		return nil, fmt.Errorf("%w: %s runs only in containers", ErrNoFailure, t.System)
+	}
 	recipe, err := t.On(harness.Sim).Compile()
 	if err != nil {
 		return nil, err

@@ -102,15 +102,21 @@ func (f *File) expand(t Test, axes []axis) error {
 	return nil
 }
 
-// values spells out "all" for systems and bugs.
+// values spells out "all" for systems and bugs. A program of its own needs Docker and
+// must be installed, so it has to be named.
 func (a axis) values(t *Test) ([]*yaml.Node, error) {
 	var names []string
 	switch all := resolve(a.value).Value == "all"; {
 	case all && a.is(string(harness.FieldSystem), false):
 		for _, s := range t.Plan.Catalog.All() {
-			names = append(names, s.Name)
+			if s.Outside == nil {
+				names = append(names, s.Name)
+			}
 		}
 	case all && a.is(string(harness.FieldBug), false):
+		if t.Plan.Definition != nil {
+			break
+		}
 		s, err := t.Plan.Catalog.Lookup(t.Plan.System)
 		if err != nil {
 			return nil, t.Blame(&harness.FieldError{Field: harness.FieldSystem, Err: err})

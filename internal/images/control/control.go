@@ -19,7 +19,7 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// Role is the one argument that makes the binary a program in a container.
+// Role is the first argument that makes the binary a program in a container.
 type Role string
 
 // The roles.
@@ -27,6 +27,10 @@ const (
 	NodeRole  Role = "__node"
 	AgentRole Role = "__agent"
 	ShardRole Role = "__shard"
+	// SupervisorRole runs a program that is not ours.
+	SupervisorRole Role = "__supervisor"
+	// ProgramRole is followed by the name of a system, and by the arguments of its Main.
+	ProgramRole Role = "__program"
 )
 
 // The exit codes. They leave out 2, with which the Go runtime dies.
@@ -63,6 +67,8 @@ type Command struct {
 	// Boot is a node's first command, and Conditions any later one.
 	Boot       *Boot                `json:"boot,omitempty"`
 	Conditions *clusters.Conditions `json:"conditions,omitempty"`
+	// Order is any command to a supervisor.
+	Order *Order `json:"order,omitempty"`
 }
 
 // Enclosure says where connections from an agent's namespace may go.
@@ -110,6 +116,8 @@ type Status struct {
 	Error string `json:"error,omitempty"`
 	// NoPacketFaults answers Enclose with what the kernel lacks for them.
 	NoPacketFaults string `json:"no_packet_faults,omitempty"`
+	// Lines answers Kill with how many lines the supervisor has ever passed on.
+	Lines uint64 `json:"lines,omitempty"`
 }
 
 // Report writes s with a single Write, which keeps it whole among other lines.

@@ -1,0 +1,192 @@
+package harness
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/clusters/docker"
+	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/loop"
+	"github.com/adochaos/adochaos/internal/outside"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+)
+
+const (
+	// clientLog is the log of the clients of a program that is not ours.
+	clientLog history.Node = "clients"
+	// leastActionTime is how long an operator's command may take, however short the timeout.
+	leastActionTime = 5 * time.Second
+)
+
+// operator is the part of a run that a program of somebody else's needs: it waits for
+// nodes to be ready, finds the leader, and is the nemesis.Admin.
+type operator struct {
+	run        *run
+	definition *outside.Definition
+	programs   *docker.Programs
+	callers    *outside.Callers
+}
+
+func (o *operator) target(id node.ID) outside.Target {
+	r := o.run
+	return outside.Target{
+		Node: o.programs.Node(id), Members: o.programs.Nodes(r.nemesis.Members()), Options: r.test.Settings,
+		Log: func(line string) {
+			r.loop.Post(func() {
+				if r.writer != nil {
+					r.writer.Log(clientLog, r.loop.Now(), line)
+				}
+			})
+		},
+	}
+}
+
+// settle returns once the first members are ready and a leader can be found.
+func (o *operator) settle(t *loop.Task) error {
+	r := o.run
+	within := cmp.Or(o.definition.Ready.Within.Std(), outside.DefaultWithin)
+	deadline, members := t.Now()+within, r.test.Spec().Members
+	for waiting := members; waiting != 0 && !r.over; t.Sleep(pulse) {
+		var late error
+		// A node that has exited is a better lead than one that waits for it.
+		for id := range members.All() {
+			if !waiting.Has(id) && r.nemesis.Awake().Has(id) {
+				continue
+			}
+			switch err := o.programs.Probe(t, id); {
+			case err == nil:
+				waiting = waiting.Without(id)
+			case clusters.IsHopeless(err):
+				return fmt.Errorf("%v did not become ready: %w. %s", id, err, o.programs.LogEnd(id))
+			case late == nil && t.Now() >= deadline:
+				late = fmt.Errorf("%v was not ready within %v: %w. %s", id, within, err, o.programs.LogEnd(id))
+			}
+		}
+		if late != nil {
+			return late
+		}
+	}
+	for deadline = t.Now() + within; !o.definition.Leader.IsZero() && !r.over; t.Sleep(pulse) {
+		switch err := o.findLeader(t); {
+		case err == nil:
+			r.loop.Go(o.followLeader)
+			return nil
+		case clusters.IsHopeless(err) || t.Now() >= deadline:
+			return fmt.Errorf("no leader was found: %w", err)
+		}
+	}
+	return nil
+}
+
+// followLeader keeps the nemesis informed, until a trace does that better.
+func (o *operator) followLeader(t *loop.Task) {
+	for r := o.run; ; {
+		if t.Sleep(r.test.Spec().Timeout() / 2); r.phase > Driving || r.nemesis.Traced() || len(r.test.Schedule) == 0 {
+			return
+		}
+		_ = o.findLeader(t) // Under faults there may be none.
+	}
+}
+
+// findLeader believes most of the members, since one that is cut off may have old news.
+func (o *operator) findLeader(t *loop.Task) error {
+	n := o.run.nemesis
+	var votes [node.MaxID + 1]int
+	var asking []*loop.Task
+	failure := errors.New("no member runs")
+	for via := range (n.Members() & n.Awake()).All() {
+		asking = append(asking, t.Loop().Go(func(t *loop.Task) {
+			output, err := o.act(t, o.definition.Leader, via, 0, o.run.test.Spec().Timeout())
+			if id := o.named(output); err == nil && id != 0 {
+				votes[id]++
+			} else {
+				failure = fmt.Errorf("on %v: %w", via, cmp.Or(err, fmt.Errorf("the command put out %.200q, with no name or address of a node", output)))
+			}
+		}))
+	}
+	t.Join(asking...)
+	most := slices.Max(votes[:])
+	if most == 0 {
+		return failure
+	}
+	if !n.Traced() {
+		n.Lead(node.ID(slices.Index(votes[:], most)))
+	}
+	return nil
+}
+
+// named returns the first node whose name or address is a word of the text.
+func (o *operator) named(text string) node.ID {
+	for word := range strings.FieldsFuncSeq(text, func(c rune) bool { return c != '.' && !unicode.IsLetter(c) && !unicode.IsDigit(c) }) {
+		for id := range o.run.nemesis.Nodes().All() {
+			if n, word := o.programs.Node(id), strings.Trim(word, "."); word == n.Name || word == n.IP {
+				return id
+			}
+		}
+	}
+	return 0
+}
+
+func (o *operator) act(t *loop.Task, a outside.Action, via, member node.ID, timeout time.Duration) (output string, err error) {
+	if a.Func == nil {
+		return o.programs.Run(t, via, a.Command, member, max(timeout, leastActionTime))
+	}
+	request := outside.Request{Target: o.target(via)}
+	if member != 0 {
+		request.Member = o.programs.Node(member)
+	}
+	err = t.Await(func() (err error) {
+		ctx, cancel := context.WithTimeout(o.run.ctx, timeout)
+		defer cancel()
+		output, err = a.Func(ctx, request)
+		return err
+	})
+	return output, err
+}
+
+func (o *operator) change(t *loop.Task, a outside.Action, via, id node.ID) error {
+	if o.programs.Node(id).Ports == nil {
+		return errors.New("it has not been started")
+	}
+	_, err := o.act(t, a, via, id, 4*o.run.test.Spec().Timeout())
+	if err != nil {
+		return fmt.Errorf("on %v: %w", via, err)
+	}
+	return nil
+}
+
+// Add implements nemesis.Admin.
+func (o *operator) Add(t *loop.Task, via, id node.ID) error {
+	return o.change(t, o.definition.AddMember, via, id)
+}
+
+// Remove implements nemesis.Admin.
+func (o *operator) Remove(t *loop.Task, via, id node.ID) error {
+	return o.change(t, o.definition.RemoveMember, via, id)
+}
+
+// Ready implements nemesis.Admin. No error is hopeless, since the node is started again.
+func (o *operator) Ready(t *loop.Task, id node.ID) error {
+	if err := o.programs.Probe(t, id); err != nil {
+		return fmt.Errorf("%s. %s", err.Error(), o.programs.LogEnd(id))
+	}
+	return nil
+}
+
+// finish waits for a change of members that is under way in a healed cluster.
+func (o *operator) finish(t *loop.Task) {
+	r := o.run
+	for deadline := t.Now() + r.patience(); r.nemesis.Unfinished() != nil && !r.over; t.Sleep(pulse) {
+		if t.Now() >= deadline {
+			r.Trouble(r.nemesis.Unfinished())
+			return
+		}
+	}
+}
