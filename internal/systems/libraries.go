@@ -4,6 +4,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/outside/hashiraft"
 	"github.com/adochaos/adochaos/internal/protocols/etcdraft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
@@ -12,6 +13,8 @@ import (
 
 // libraryFamily holds the Raft libraries of others, each in a thin node of ours.
 func libraryFamily() []System {
+	hashicorp := Outside(hashiraft.Definition())
+	hashicorp.Options, hashicorp.Inside = append(hashicorp.Options, hashiraft.Options()...), digestChecks()
 	return []System{{
 		Name: "etcd-raft", Help: "the library go.etcd.io/raft/v3, unmodified, with ReadIndex, snapshots and changes of members",
 		Nodes: 5, Sizes: []int{3, 3, 3, 4, 4, 5, 5, 5, 6, 7},
@@ -20,7 +23,7 @@ func libraryFamily() []System {
 		Workloads: []workloads.Name{workloads.Register},
 		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
 		Inside:    digestChecks(), ChangesOnApply: true,
-	}}
+	}, hashicorp}
 }
 
 // digestChecks are for a log whose entries are reported by their smr.Digest.

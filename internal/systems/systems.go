@@ -70,6 +70,7 @@ func All() []System {
 		heardOfFamily(),
 		etcdFamily(),
 		libraryFamily(),
+		maelstromFamily(),
 	)
 }
 
