@@ -71,11 +71,7 @@ func byMajority(family rounds.Family, subRounds func(rules) []rounds.SubRound, b
 }
 
 // Options lists the variant's settings.
-func (v Variant) Options() []settings.Option {
-	timeout := node.TimeoutOption()
-	timeout.Help = "twice the time for which a round waits to hear a quorum, before it ends or sends again"
-	return append([]settings.Option{timeout}, v.options...)
-}
+func (v Variant) Options() []settings.Option { return append(rounds.Options(), v.options...) }
 
 // Bugs lists the variant's planted bugs.
 func (v Variant) Bugs() []node.Bug {

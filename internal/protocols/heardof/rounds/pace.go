@@ -5,6 +5,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
+	"github.com/adochaos/adochaos/internal/settings"
 )
 
 // This file says when a round ends, and so makes the heard-of sets.
@@ -24,14 +25,30 @@ const (
 	patience = 4 * ticksPerTimeout
 )
 
+// Options lists the settings that pace the rounds.
+func Options() []settings.Option {
+	timeout := node.TimeoutOption()
+	timeout.Help = "twice the time for which a round waits to hear a quorum, before it ends or sends again"
+	// Rounds that wait for everyone nearly all hear the same, and then the rules that
+	// reconcile different votes never come into play. So a search mostly draws eager ones.
+	return []settings.Option{timeout, {
+		Name: "eager", Default: "0", Check: settings.IntBetween(0, 16), Draws: []string{"0", "1", "4", "4", "8", "8"},
+		Help: "for how many phases a round ends at the first quorum that it hears, without waiting a little for the rest",
+	}}
+}
+
 // consider ends the round if it has heard enough, and nobody else is worth waiting for.
 func (r *replica) consider(in *instance) (ended bool) {
 	heard := in.heard.From
-	missing := r.members &^ heard
-	if !heard.Has(in.process.ID) || heard.Len() < max(r.alg.Adopt, r.alg.Decide, r.alg.Wait) || missing&^r.absent != 0 && in.age < grace {
+	switch missing := r.members &^ heard; {
+	case !heard.Has(in.process.ID) || heard.Len() < max(r.alg.Adopt, r.alg.Decide, r.alg.Wait):
 		return false
+	case in.process.Phase <= r.eager:
+	case missing&^r.absent != 0 && in.age < grace:
+		return false
+	default:
+		r.absent |= missing
 	}
-	r.absent |= missing
 	r.advance(in)
 	return true
 }
@@ -70,6 +87,7 @@ func (r *replica) wait(in *instance) {
 func (r *replica) rouse(in *instance, ticks uint8) (woke bool) {
 	woke, in.patience = in.patience == 0, max(in.patience, ticks)
 	if woke {
+		r.resting = without(r.resting, in)
 		if r.running = append(r.running, in); len(r.running) == 1 {
 			r.env.SetTimer(tickTimer, r.tick)
 		}
@@ -82,10 +100,15 @@ func (r *replica) abandon(in *instance) {
 	for _, w := range in.waiters {
 		r.env.Reply(w.client, &smr.Reply{Attempt: w.attempt, Status: smr.Abandoned})
 	}
-	r.rest(in)
+	in.waiters, r.running, r.resting = nil, without(r.running, in), append(r.resting, in)
 }
 
-func (r *replica) rest(in *instance) {
-	in.patience, in.waiters = 0, nil
-	r.running = slices.DeleteFunc(r.running, func(other *instance) bool { return other == in })
+// resume wakes the instance that has rested longest. It follows each decision, which shows
+// that a quorum is within reach. So every instance ends, whether or not a client asks again.
+func (r *replica) resume() {
+	if len(r.resting) > 0 {
+		in := r.resting[0]
+		r.rouse(in, patience)
+		r.begin(in)
+	}
 }

@@ -17,6 +17,8 @@ type replica struct {
 	alg     *Algorithm
 	members node.Set
 	tick    time.Duration
+	// eager is the last phase whose rounds give no grace.
+	eager Phase
 
 	wal *wal.Log
 	// records counts those in the log.
@@ -25,8 +27,8 @@ type replica struct {
 	// A key is either open or decided. Of a decided one nothing else is kept.
 	open      map[string]*instance
 	decisions map[string]Vote
-	// running lists the open instances that have patience left.
-	running []*instance
+	// An open instance is running while it has patience left, and else resting.
+	running, resting []*instance
 	// absent nodes missed a round and were not heard since. No round is held up for them.
 	absent node.Set
 }
@@ -58,7 +60,7 @@ func New(spec node.Spec, alg Algorithm) node.Protocol {
 		Messages: wire.NewTable(append(smr.Messages(), &envelope{}, &decided{})...),
 		Boot: func(env node.Env) node.Node {
 			r := &replica{
-				env: env, alg: &alg, members: spec.Members, tick: spec.Timeout() / ticksPerTimeout,
+				env: env, alg: &alg, members: spec.Members, tick: spec.Timeout() / ticksPerTimeout, eager: Phase(spec.Settings.Int("eager")),
 				open: map[string]*instance{}, decisions: map[string]Vote{},
 			}
 			r.reportQuorums()
@@ -74,7 +76,7 @@ func (r *replica) create(key string, s State) *instance {
 		key: key, tree: treeOf(key), heard: NewHeard(r.members),
 		process: Process{State: s, ID: r.env.Self(), Members: r.members, Rand: r.env.Rand()},
 	}
-	r.open[key] = in
+	r.open[key], r.resting = in, append(r.resting, in)
 	r.moveTo(in, 0)
 	return in
 }
@@ -132,11 +134,22 @@ func (r *replica) learn(in *instance, decision Vote) {
 	for _, w := range in.waiters {
 		r.answer(w, decision.Value)
 	}
-	r.rest(in)
-	delete(r.open, in.key)
-	r.decisions[in.key] = decision
+	r.close(in.key, decision)
 	r.save(&record{key: in.key, decision: decision})
 	r.wal.Sync(nil)
+	r.resume()
+}
+
+func (r *replica) close(key string, decision Vote) {
+	if in := r.open[key]; in != nil {
+		in.patience, r.running, r.resting = 0, without(r.running, in), without(r.resting, in)
+		delete(r.open, key)
+	}
+	r.decisions[key] = decision
+}
+
+func without(list []*instance, in *instance) []*instance {
+	return slices.DeleteFunc(list, func(other *instance) bool { return other == in })
 }
 
 func (r *replica) answer(w waiter, decision Value) {

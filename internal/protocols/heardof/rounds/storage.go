@@ -49,7 +49,7 @@ func (r *replica) save(m *record) {
 	}
 }
 
-// replay leaves every open instance at rest, until a client or another node asks about it.
+// replay leaves every open instance resting.
 func (r *replica) replay(data []byte) error {
 	var m record
 	if err := wire.Decode(data, &m); err != nil {
@@ -57,8 +57,7 @@ func (r *replica) replay(data []byte) error {
 	}
 	r.records++
 	if m.state == nil {
-		delete(r.open, m.key)
-		r.decisions[m.key] = m.decision
+		r.close(m.key, m.decision)
 		return nil
 	}
 	in := r.open[m.key]
