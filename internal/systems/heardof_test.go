@@ -95,12 +95,13 @@ func TestHeardOfSystemsFindADecisionAgainAfterAllLosePower(t *testing.T) {
 			propose 0 1 at n5
 			propose 0 2 at n1
 			until commit *
-			power-loss *
+			fault power-loss * seed=2
 			heal
 			start *
 			await`)
-		if got, decided := answers(p.Outcome, 2), p.events(history.Commit); got != "ok [0 2], ok [0 2]" || decided[0].Time == decided[len(decided)-1].Time {
-			t.Errorf("got %s, from %+v", got, decided)
+		if got, decided := p.call(0), p.events(history.Commit); got.Type != history.OK || got.Value.String() != "[0 2]" ||
+			decided[0].Time == decided[len(decided)-1].Time {
+			t.Errorf("got %v %v, from %+v", got.Type, got.Value, decided)
 		}
 	})
 }

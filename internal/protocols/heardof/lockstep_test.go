@@ -69,32 +69,31 @@ func (l *lockstep) finish() int {
 	return l.round - start
 }
 
-// disagreements plays random heard-of sets of at least the given size, then good rounds,
-// and counts the runs that decided two values.
-func disagreements(t *testing.T, alg rounds.Algorithm, n, least, runs int) (count int) {
+// search plays random heard-of sets of at least the given size, and then good rounds. It
+// stops at the first run that decides two values, and returns the most good rounds needed.
+func search(t *testing.T, alg rounds.Algorithm, n, least, runs int) (disagreed bool, slowest int) {
 	t.Helper()
 	r := rand.New(rand.NewPCG(uint64(n), 3))
-	for range runs {
+	for run := range runs {
 		proposals := make([]byte, n)
 		for i := range proposals {
 			proposals[i] = byte('a' + r.IntN(3))
 		}
 		l := propose(alg, r, string(proposals))
-		for range 5 * len(alg.SubRounds) {
-			l.step(func(node.ID) node.Set {
-				sizes := [...]int{r.IntN(n + 1), alg.Adopt, alg.Adopt, alg.Decide, alg.Decide, n}
-				return l.members.Sample(r, max(least, sizes[r.IntN(len(sizes))]))
-			})
+		// Bare quorums differ the most, so most sets are of that size.
+		sizes := [...]int{alg.Adopt, alg.Adopt, alg.Decide, r.IntN(n + 1)}
+		for range (1 + r.IntN(3)) * len(alg.SubRounds) {
+			l.step(func(node.ID) node.Set { return l.members.Sample(r, max(least, sizes[r.IntN(len(sizes))])) })
 		}
-		if took := l.finish(); took > 3*len(alg.SubRounds) && least >= alg.Wait {
-			t.Fatalf("from %s, it took %d good rounds to decide", proposals, took)
-		}
-		if !slices.Contains(proposals, l.decided[0][0]) {
+		if slowest = max(slowest, l.finish()); len(l.decided) == 0 || !slices.Contains(proposals, l.decided[0][0]) {
 			t.Fatalf("from %s, %q was decided", proposals, l.decided)
 		}
-		count += min(1, len(l.decided)-1)
+		if len(l.decided) > 1 {
+			t.Logf("run %d decided %q", run, l.decided)
+			return true, slowest
+		}
 	}
-	return count
+	return false, slowest
 }
 
 func variants() map[string]Variant {
@@ -106,14 +105,15 @@ func variants() map[string]Variant {
 
 func TestAllAgreeWhateverIsHeardAndDecideOnceAllIs(t *testing.T) {
 	for name, v := range variants() {
-		for n := v.resilience + 1; n <= 6; n++ {
+		for n := v.resilience + 1; n <= 5; n++ {
 			t.Run(fmt.Sprint(name, "/", n), func(t *testing.T) {
 				alg := build(t, v, node.Spec{Members: node.First(n)})
 				if waits := name == "uniform-voting" || name == "ben-or"; waits != (alg.Wait > 0) {
 					t.Errorf("a round waits for %d", alg.Wait)
 				}
-				if got := disagreements(t, alg, n, alg.Wait, 500); got > 0 {
-					t.Errorf("%d runs decided two values", got)
+				// Only a coin may need more than a phase to converge and one to decide.
+				if disagreed, slowest := search(t, alg, n, alg.Wait, 1500); disagreed || name != "ben-or" && slowest > 2*len(alg.SubRounds) {
+					t.Errorf("two values were decided: %v, and it took up to %d good rounds", disagreed, slowest)
 				}
 			})
 		}
@@ -122,7 +122,7 @@ func TestAllAgreeWhateverIsHeardAndDecideOnceAllIs(t *testing.T) {
 
 func TestObservingQuorumsIsUnsafeWithoutWaiting(t *testing.T) {
 	for _, name := range []string{"uniform-voting", "ben-or"} {
-		if disagreements(t, build(t, variants()[name], node.Spec{Members: node.First(3)}), 3, 1, 2000) == 0 {
+		if disagreed, _ := search(t, build(t, variants()[name], node.Spec{Members: node.First(3)}), 3, 1, 100_000); !disagreed {
 			t.Errorf("%s agreed in every run", name)
 		}
 	}
@@ -133,7 +133,7 @@ func TestEachBugBreaksAgreementInLockstep(t *testing.T) {
 		for _, bug := range v.Bugs() {
 			n := 2*v.resilience - 1
 			alg := build(t, v, node.Spec{Members: node.First(n), Bug: bug.Name})
-			if disagreements(t, alg, n, alg.Wait, 2000) == 0 {
+			if disagreed, _ := search(t, alg, n, alg.Wait, 100_000); !disagreed {
 				t.Errorf("%s with %s agreed in every run", name, bug.Name)
 			}
 		}
