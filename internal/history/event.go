@@ -28,6 +28,7 @@ const (
 	Vote EventOp = "vote"
 	// Endorse says that the node durably backs Value as the one proposal of Round, having
 	// found it safe. Where leaders may lie, a quorum's endorsements make the proposal.
+	// Voters, if given, are those whose last votes it chose Value from.
 	Endorse EventOp = "endorse"
 	// Promise says that the node durably backs the candidate For in the epoch
 	// Round, and will vote in no earlier epoch.
