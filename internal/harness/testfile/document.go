@@ -67,7 +67,7 @@ func parse(path string) (*yaml.Node, error) {
 		case errors.Is(err, io.EOF):
 			return documents[0], nil
 		case err != nil:
-			return nil, syntaxError(err)
+			return nil, syntaxError(err, data)
 		case d.Content[0].Tag == "!!null":
 		case len(documents) > 0:
 			return nil, mistake(d.Content[0], errors.New("a second document begins: a file holds one"))
@@ -100,9 +100,12 @@ func decode(data []byte) ([]byte, error) {
 	return text, nil
 }
 
-func syntaxError(err error) error {
+func syntaxError(err error, data []byte) error {
 	parts := regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`).FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1])
+	if bytes.Contains(data, []byte("{{")) {
+		parts[2] += " (a value with {{ in it may need quotes)"
+	}
 	return &history.InputError{Line: line, Err: errors.New("this is not YAML: " + parts[2])}
 }
 

@@ -1,9 +1,11 @@
-// Package testfile reads tests and campaigns from YAML. A key is spelled as its flag
+// Package testfile reads tests, campaigns and the systems that they define from YAML.
+// A key is spelled as its flag
 // is, and its text goes the same way into a harness.Plan, so the two cannot drift
 // apart. Every mistake is a history.InputError with its line.
 package testfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -112,7 +114,7 @@ func (f *File) section(what string, n *yaml.Node, keys []string, t Test, axes []
 		case slices.Contains(planKeys(), key):
 			err = t.set(p)
 		case !slices.Contains(keys, key):
-			err = spelling.Unknown("key", key, slices.Concat(keys, planKeys()))
+			err = cmp.Or(misplaced(key), spelling.Unknown("key", key, slices.Concat(keys, planKeys())))
 		case key == "tests":
 			tests = p.value
 		case key == "matrix":
@@ -194,6 +196,10 @@ func (t *Test) set(p pair) error {
 	field := harness.Field(p.key.Value)
 	t.lines[place{field, ""}] = p.value.Line
 	switch field {
+	case harness.FieldSystem:
+		if t.Plan.Definition = nil; resolve(p.value).Kind == yaml.MappingNode {
+			return t.readSystem(p.value)
+		}
 	case harness.FieldSchedule:
 		return t.readSchedule(p.value)
 	case harness.FieldSet:
