@@ -67,6 +67,7 @@ func All() []System {
 		pbftFamily(),
 		byzantinePaxosFamily(),
 		hotstuffFamily(),
+		turtleFamily(),
 		heardOfFamily(),
 		etcdFamily(),
 		libraryFamily(),
