@@ -21,7 +21,7 @@ import (
 	"github.com/adochaos/adochaos/internal/systems"
 )
 
-// System is something to test: a [Protocol].
+// System is something to test: a [Protocol] or a [Program].
 type System interface {
 	row() (systems.System, error)
 }

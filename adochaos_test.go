@@ -145,6 +145,7 @@ func TestAFailureThatDoesNotRepeatStillFails(t *testing.T) {
 }
 
 func TestMistakesAreNamed(t *testing.T) {
+	t.Setenv("ADOCHAOS_DISPATCHED", "")
 	for _, c := range []struct {
 		want   string
 		change func(*adochaos.Protocol)
