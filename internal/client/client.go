@@ -20,6 +20,11 @@ type Caller interface {
 	Call(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome
 }
 
+// Connector is a Caller that may be slow to start, and so does that before the test.
+type Connector interface {
+	Connect(t *loop.Task, to node.ID, timeout time.Duration)
+}
+
 // Options are what a Caller is made from.
 type Options struct {
 	Conn clusters.Conn

@@ -48,10 +48,28 @@ func (o *operator) target(id node.ID) outside.Target {
 	}
 }
 
-// settle returns once the first members are ready and a leader can be found.
-func (o *operator) settle(t *loop.Task) error {
-	r := o.run
-	within := cmp.Or(o.definition.Ready.Within.Std(), outside.DefaultWithin)
+// settle returns once the first members are ready, a leader can be found and the clients
+// have started, or the run is interrupted.
+func (o *operator) settle(t *loop.Task) (err error) {
+	done := false
+	t.Loop().Go(func(own *loop.Task) {
+		if err = o.awaitMembers(own); err == nil {
+			err = o.awaitLeader(own)
+		}
+		if err == nil && !o.run.over {
+			o.run.driver.Connect(own)
+		}
+		done = true
+		t.Wake()
+	})
+	for !done && !o.run.over {
+		t.Park(loop.Never)
+	}
+	return err
+}
+
+func (o *operator) awaitMembers(t *loop.Task) error {
+	r, within := o.run, o.definition.Patience()
 	deadline, members := t.Now()+within, r.test.Spec().Members
 	for waiting := members; waiting != 0 && !r.over; t.Sleep(pulse) {
 		var late error
@@ -73,7 +91,12 @@ func (o *operator) settle(t *loop.Task) error {
 			return late
 		}
 	}
-	for deadline = t.Now() + within; !o.definition.Leader.IsZero() && !r.over; t.Sleep(pulse) {
+	return nil
+}
+
+func (o *operator) awaitLeader(t *loop.Task) error {
+	r := o.run
+	for deadline := t.Now() + o.definition.Patience(); !o.definition.Leader.IsZero() && !r.over; t.Sleep(pulse) {
 		switch err := o.findLeader(t); {
 		case err == nil:
 			r.loop.Go(o.followLeader)

@@ -41,7 +41,7 @@ func BenchmarkReport300k(b *testing.B) {
 		}
 		path := filepath.Join(s.Dir, results.ReportFile)
 		start = measure.CPU()
-		stored.run.Diagram = runner.explain(&run{ctx: b.Context(), test: test, system: runner.system}, stored.run)
+		stored.run.Diagram = runner.explain(&run{ctx: b.Context(), test: test, records: stored.records}, stored.run)
 		replayed := measure.CPU() - start
 		if err := stored.WriteReport(b.Context(), path); err != nil {
 			b.Fatal(err)

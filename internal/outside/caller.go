@@ -1,6 +1,7 @@
 package outside
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,10 +18,9 @@ import (
 )
 
 const (
-	// A client has hung once it has taken twice its time and grace on top. Starting one
-	// gets more, because a runtime may have much to load.
-	grace         = 5 * time.Second
-	startingGrace = 15 * time.Second
+	// A client has hung once it has taken twice its time and grace on top. To start, it
+	// has as long as a node, because a runtime may have much to load.
+	grace = 5 * time.Second
 	// breather keeps a client that fails at once from filling the history.
 	breather = 50 * time.Millisecond
 	// maxReason bounds an error's text in the history.
@@ -75,6 +75,15 @@ type caller struct {
 	*Callers
 	id      node.Client
 	session *session
+	// stillborn is the fault of a client that broke in Connect, for its first call.
+	stillborn error
+}
+
+// Connect implements client.Connector.
+func (c *caller) Connect(t *loop.Task, to node.ID, timeout time.Duration) {
+	if err := c.connect(t, to, timeout); errors.Is(err, ErrBroken) {
+		c.stillborn = err
+	}
 }
 
 // session is one Client, which is closed when the context ends.
@@ -91,11 +100,11 @@ func (c *caller) Call(t *loop.Task, command smr.Command, to node.ID, deadline ti
 	timeout := deadline - t.Now()
 	var reply Reply
 	op, err := opOf(command)
-	if err == nil {
+	if err, c.stillborn = cmp.Or(err, c.stillborn), nil; err == nil {
 		err = c.connect(t, to, timeout)
 	}
 	if s := c.session; err == nil {
-		reply, err = s.await(t, timeout, grace, func(ctx context.Context) (Reply, error) { return s.client.Do(ctx, op) })
+		reply, err = s.await(t, timeout, 2*timeout+grace, func(ctx context.Context) (Reply, error) { return s.client.Do(ctx, op) })
 	}
 	outcome := outcomeOf(op, reply, err)
 	outcome.Node = to
@@ -137,7 +146,7 @@ func (c *caller) connect(t *loop.Task, to node.ID, timeout time.Duration) error 
 		}
 	}
 	c.open.Add(1)
-	_, err := s.await(t, timeout, startingGrace, func(ctx context.Context) (Reply, error) {
+	_, err := s.await(t, timeout, c.opts.Definition.Patience(), func(ctx context.Context) (Reply, error) {
 		defer c.closeAtEnd(s)
 		made, err := connect(ctx, target)
 		if err == nil {
@@ -164,7 +173,7 @@ func (c *caller) closeAtEnd(s *session) {
 }
 
 // await runs work on a goroutine of its own, and gives up on work that hangs.
-func (s *session) await(t *loop.Task, timeout, grace time.Duration, work func(context.Context) (Reply, error)) (Reply, error) {
+func (s *session) await(t *loop.Task, timeout, limit time.Duration, work func(context.Context) (Reply, error)) (Reply, error) {
 	var (
 		done  bool
 		reply Reply
@@ -179,7 +188,6 @@ func (s *session) await(t *loop.Task, timeout, grace time.Duration, work func(co
 			t.Wake()
 		})
 	}()
-	limit := 2*timeout + grace
 	for deadline := t.Now() + limit; !done; t.Park(deadline) {
 		if t.Now() >= deadline {
 			return Reply{}, fmt.Errorf("%w: it hung, and gave no answer for %v: it must answer within its timeout, if only that it does not know", ErrBroken, limit)

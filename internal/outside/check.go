@@ -48,6 +48,9 @@ func (d *Definition) DataDir() string { return path.Clean(cmp.Or(d.Data, Default
 // Reconfigurable reports whether members can be added and removed.
 func (d *Definition) Reconfigurable() bool { return !d.AddMember.IsZero() && !d.RemoveMember.IsZero() }
 
+// Patience returns how long a node may take to become ready, and a client to start.
+func (d *Definition) Patience() time.Duration { return cmp.Or(d.Ready.Within.Std(), DefaultWithin) }
+
 // Traces reports whether the nodes' output is searched for trace events.
 func (d *Definition) Traces() bool { return d.Trace != NoTrace }
 

@@ -130,7 +130,7 @@ type Probe struct {
 	Command []string `json:"command,omitempty"`
 	// Log is text that the node has put out.
 	Log string `json:"log,omitempty"`
-	// Within is how long the node may take.
+	// Within is how long the node may take, and also a client to start.
 	Within settings.Duration `json:"within,omitempty"`
 }
 

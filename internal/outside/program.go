@@ -43,6 +43,10 @@ func startProgram(ctx context.Context, d *Definition, target Target) (Client, er
 	defer context.AfterFunc(ctx, func() { p.Close() })()
 	if _, err := p.ask(initRequest(target)); err != nil {
 		p.Close()
+		if !errors.Is(err, ErrBroken) {
+			// It could not be told from a cluster that does not serve.
+			err = fmt.Errorf("%w: it did not answer ok to init, which must not depend on the nodes: %s", ErrBroken, err.Error())
+		}
 		return nil, err
 	}
 	return p, nil

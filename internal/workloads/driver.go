@@ -83,6 +83,17 @@ func NewDriver(opts Options) *Driver {
 	return d
 }
 
+// Connect returns once the clients that are Connectors have tried to reach their nodes.
+func (d *Driver) Connect(t *loop.Task) {
+	var tasks []*loop.Task
+	for _, w := range d.workers {
+		if c, ok := w.caller.(client.Connector); ok {
+			tasks = append(tasks, t.Loop().Go(func(t *loop.Task) { c.Connect(t, w.choose(), timeoutsPerCall*d.opts.Timeout) }))
+		}
+	}
+	t.Join(tasks...)
+}
+
 // Start sets the clients going. They begin no call after the given length of time.
 func (d *Driver) Start(l *loop.Loop, length time.Duration) {
 	start := l.Now()
