@@ -22,6 +22,7 @@ type tally struct {
 	// voters are those in force, and proposed holds the configurations not yet applied.
 	voters   []history.Node
 	proposed map[history.Round]*history.Config
+	adopted  history.Round
 }
 
 func (t *tally) event(e *history.Event) {
@@ -46,7 +47,9 @@ func (t *tally) event(e *history.Event) {
 			t.voters, t.proposed = e.Config.Voters, map[history.Round]*history.Config{}
 		}
 	case history.Add, history.Appoint:
-		if e.Config != nil && t.proposed != nil {
+		// A follower may repeat the add of a change long after it was adopted.
+		repeat := e.Op == history.Add && e.Tree == "" && e.Round.Compare(t.adopted) <= 0
+		if e.Config != nil && t.proposed != nil && !repeat {
 			t.proposed[e.Round] = e.Config
 		}
 	case history.Apply:
@@ -62,6 +65,9 @@ func (t *tally) adopt(round history.Round) {
 	if c := t.proposed[round]; c != nil && !slices.Equal(c.Voters, t.voters) {
 		t.voters = c.Voters
 		t.changes++
+	}
+	if t.proposed[round] != nil {
+		t.adopted = round
 	}
 	delete(t.proposed, round)
 }
