@@ -41,17 +41,18 @@ type guest struct {
 
 func (g *guest) boot() { g.lastWord, g.exit, g.announced = "", nil, false }
 
-func (g *guest) start(ctx context.Context, m *machine) (err error) {
+func (g *guest) supervise(m *machine) (err error) {
 	if c := m.cluster; g.supervisor == nil {
 		g.supervisor, err = c.run.launch(c.life, m.name, listener{
 			stdout: g.hear, stderr: func(line []byte) { m.log(append([]byte("supervisor: "), line...)) },
 			ended: func(e ending) { c.trouble(e.failure(m.name)) },
 		})
-		if err != nil {
-			return err
-		}
 	}
-	_, err = g.order(ctx, control.Order{Start: &g.launch})
+	return err
+}
+
+func (g *guest) start(ctx context.Context) error {
+	_, err := g.order(ctx, control.Order{Start: &g.launch})
 	if why, refused := errors.AsType[refusal](err); refused {
 		return fmt.Errorf("%v: %w", g.id, why)
 	}

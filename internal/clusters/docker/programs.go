@@ -171,8 +171,12 @@ func (p *Programs) Start(t *loop.Task, nodes node.Set) error {
 		if err := m.assemble(ctx, network, p.layout); err != nil {
 			return err
 		}
-		return g.start(ctx, m)
+		return g.supervise(m)
 	})
+	// Containers take uneven times to make, and the processes are to start together.
+	if err == nil {
+		err = p.each(t, nodes, func(ctx context.Context, _ *machine, g *guest) error { return g.start(ctx) })
+	}
 	for id := range nodes.All() {
 		if g := p.guests[id]; g.ports == nil && err == nil {
 			g.ports = map[string]string{}
