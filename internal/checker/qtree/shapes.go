@@ -12,25 +12,31 @@ type Shape string
 
 // The shapes.
 const (
-	// Branch is a proposal off the trunk whose parent has a child on it.
-	Branch Shape = "dead branch"
-	// LongBranch is a dead branch of several proposals.
-	LongBranch Shape = "long dead branch"
-	// WideFork is a node with three children or more.
-	WideFork Shape = "three-way fork"
-	// NestedFork is a fork on a dead branch.
-	NestedFork Shape = "fork off the trunk"
-	// RevivedGhost is a node on the trunk that a higher round had passed over.
+	Branch       Shape = "dead branch"
+	Inherited    Shape = "inherited proposal"
+	LongBranch   Shape = "long dead branch"
+	WideFork     Shape = "three-way fork"
 	RevivedGhost Shape = "revived ghost"
-	// Inherited is a proposal that was put on the trunk by a commit of a later epoch.
-	Inherited Shape = "inherited proposal"
-	// DeadConfig is a change of membership on a dead branch.
-	DeadConfig Shape = "dead membership change"
+	NestedFork   Shape = "fork off the trunk"
+	DeadConfig   Shape = "dead membership change"
 )
 
 // AllShapes lists the shapes, about in the order of how hard they are to reach.
 func AllShapes() []Shape {
 	return []Shape{Branch, Inherited, LongBranch, WideFork, RevivedGhost, NestedFork, DeadConfig}
+}
+
+// Meaning defines the shape.
+func (s Shape) Meaning() string {
+	return map[Shape]string{
+		Branch:       "a proposal whose rival is on the trunk",
+		Inherited:    "a proposal that only a later epoch's commit put on the trunk",
+		LongBranch:   "a dead branch of several proposals",
+		WideFork:     "a node with three children or more",
+		RevivedGhost: "a node on the trunk that a higher round had passed over",
+		NestedFork:   "a fork on a dead branch",
+		DeadConfig:   "a change of membership on a dead branch",
+	}[s]
 }
 
 // family is what Shapes knows of a node and its children.

@@ -100,7 +100,7 @@ func (s *slice) report(row *results.Step, at *step) {
 func (s *slice) lost(at *step, steps []*step, leads []finding) []results.Loss {
 	last := steps[len(steps)-1]
 	// What was sent just before the end is merely on its way.
-	if last.time-at.time < s.plan.margin/lookBack/4 {
+	if last.time-at.time < s.plan.timeout/4 {
 		return nil
 	}
 	isLead := slices.ContainsFunc(leads, func(l finding) bool { return l.step == at })

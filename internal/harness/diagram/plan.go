@@ -47,17 +47,19 @@ type plan struct {
 	evidence []*call
 	// windows are the times at which steps are kept, sorted by their starts.
 	windows []window
-	margin  time.Duration
-	end     time.Duration
+	timeout time.Duration
+	// start is when the evidence begins, and end when the last lead is over.
+	start, end time.Duration
 }
 
 type window struct{ from, to time.Duration }
 
 func newPlan(run *results.Run, f results.Finding, timeout time.Duration) *plan {
-	p := &plan{run: run, finding: f, events: map[int]lead{}, calls: map[int]*call{}, margin: lookBack * timeout}
+	p := &plan{run: run, finding: f, events: map[int]lead{}, calls: map[int]*call{}, timeout: timeout, start: f.Time}
 	for _, e := range f.Events[max(len(f.Events)-maxEvents, 0):] {
 		if i := p.locate(&e); i >= 0 {
 			p.follow(i, true)
+			p.start = min(p.start, e.Time)
 		}
 	}
 	calls := phrase.Calls(f.Ops)
@@ -70,7 +72,7 @@ func newPlan(run *results.Run, f results.Finding, timeout time.Duration) *plan {
 }
 
 func (p *plan) watch(from, to time.Duration) {
-	p.windows, p.end = append(p.windows, window{from - p.margin, to}), max(p.end, to)
+	p.windows, p.end = append(p.windows, window{from - lookBack*p.timeout, to}), max(p.end, to)
 }
 
 // watches must be asked about times in order.
@@ -169,6 +171,7 @@ func (p *plan) followCall(evidence phrase.Call) {
 	}
 	p.calls[c.First().Index], p.calls[c.Last().Index], p.evidence = c, c, append(p.evidence, c)
 	p.watch(c.First().Time, c.Last().Time)
+	p.start = min(p.start, c.First().Time)
 	end := c.Last().Time
 	if c.Uncertain() {
 		end = max(end, p.finding.Time)

@@ -1,6 +1,7 @@
 package diagram
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
@@ -45,7 +46,7 @@ func (r *Recorder) Diagram() *results.Diagram {
 	return d
 }
 
-// leads returns the steps that the diagram starts from, the evidence first.
+// leads returns the steps that the diagram starts from, the evidence first, and then the latest.
 func (r *Recorder) leads() []finding {
 	leads := slices.Clone(r.found)
 	for _, c := range r.plan.evidence {
@@ -60,7 +61,7 @@ func (r *Recorder) leads() []finding {
 	if len(leads) == 0 {
 		leads = r.lastActs()
 	}
-	slices.SortStableFunc(leads, func(a, b finding) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(leads, func(a, b finding) int { return cmp.Or(rank(a)-rank(b), b.order-a.order) })
 	return leads
 }
 
@@ -168,6 +169,10 @@ func (s *slice) grow(leads []finding) {
 	}
 	var edge []trail
 	for _, l := range leads {
+		if l.event != nil && l.event.Op == history.Elect && l.time < s.plan.start-s.plan.timeout {
+			// It is enough to know who led.
+			continue
+		}
 		hops := maxHops - rank(l)
 		edge = append(edge, trail{l.step, hops})
 		for _, arrival := range s.quorum(l) {

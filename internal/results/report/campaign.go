@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"net/url"
 	"os"
@@ -9,25 +10,39 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
-// maxTrend is how many campaigns the trend goes back.
-const maxTrend = 20
+const (
+	// maxTrend is how many campaigns the trend goes back.
+	maxTrend = 20
+	// firstRuns is how many runs of a kind are linked without a click.
+	firstRuns = 4
+)
 
 type campaignPage struct {
 	*results.Campaign
 	// Found are the kinds that need attention, and Planted those that were expected.
 	Found, Planted           []kindView
 	Faults, Counters, Shapes matrix
-	Trend                    []trendRow
+	// Missed are the cells that should have caught a bug and did not.
+	Missed []results.Cell
+	// Caught counts the invalid runs that were expected to be.
+	Caught    int
+	AllShapes []qtree.Shape
+	Trend     []trendRow
 }
 
 type kindView struct {
 	*results.Kind
-	Replay    string
-	Runs      []Link
+	Replay string
+	// Runs are the first few that were kept, and More the others.
+	Runs, More []Link
+	// Before says whether earlier campaigns had this kind.
+	Before    string
 	ShrunkRun Link
 	// ShrunkOps and ShrunkFaults are the size of the shrunk run.
 	ShrunkOps, ShrunkFaults int
@@ -52,6 +67,8 @@ type trendRow struct {
 	*results.Campaign
 	// Share is Runs against the most of any row, in percent.
 	Share float64
+	// Failed counts the invalid runs that were not expected to be, and Passed all the valid or expected.
+	Failed, Passed int
 }
 
 // WriteCampaign writes index.html in dir. Write the kept runs' reports first:
@@ -63,25 +80,61 @@ func WriteCampaign(dir string, c *results.Campaign) error {
 		Counters: newMatrix(c.Cells, func(cell *results.Cell) map[string]int { return cell.Counters }),
 		Shapes:   shapeMatrix(c.Cells),
 		Trend:    trend(dir, c),
+		Caught:   caught(c), AllShapes: qtree.AllShapes(),
+	}
+	for _, cell := range c.Cells {
+		if cell.ExpectInvalid && cell.Verdict == checker.Invalid {
+			page.Missed = append(page.Missed, cell)
+		}
 	}
 	for i := range c.Kinds {
 		k := kindView{Kind: &c.Kinds[i], Replay: c.Replay(&c.Kinds[i])}
 		for _, run := range k.Dirs {
 			k.Runs = append(k.Runs, linkToRun(dir, c.Dir, run))
 		}
+		first := min(len(k.Runs), firstRuns)
+		k.Runs, k.More = k.Runs[:first], k.Runs[first:]
 		if s := k.Shrunk; s != nil {
-			k.ShrunkRun, k.ShrunkOps = linkToRun(dir, c.Dir, s.Dir), s.Ops.Total()
-			for _, n := range s.Faults {
-				k.ShrunkFaults += n
-			}
+			k.ShrunkRun, k.ShrunkOps, k.ShrunkFaults = linkToRun(dir, c.Dir, s.Dir), s.Ops.Total(), s.FaultCount()
 		}
 		if c.Expected(k.Kind) {
 			page.Planted = append(page.Planted, k)
 		} else {
+			k.Before = before(k.Kind, page.Trend)
 			page.Found = append(page.Found, k)
 		}
 	}
 	return writePage(dir, results.IndexFile, page)
+}
+
+func caught(c *results.Campaign) (runs int) {
+	for _, cell := range c.Cells {
+		if cell.ExpectInvalid {
+			runs += cell.Invalid
+		}
+	}
+	return runs
+}
+
+// before goes by the earlier campaigns that ran the kind's cell.
+func before(k *results.Kind, trend []trendRow) string {
+	ran, had := 0, 0
+	for _, earlier := range trend[min(len(trend), 1):] {
+		if slices.ContainsFunc(earlier.Cells, func(c results.Cell) bool { return c.Name == k.Cell && c.Runs > 0 }) {
+			ran++
+		}
+		if slices.ContainsFunc(earlier.Kinds, func(o results.Kind) bool { return o.Cell == k.Cell && o.Title() == k.Title() }) {
+			had++
+		}
+	}
+	switch {
+	case ran == 0:
+		return ""
+	case had == 0:
+		return "new: not in " + phrase.Count(ran, "earlier campaign")
+	default:
+		return fmt.Sprintf("also in %d of %s", had, phrase.Count(ran, "earlier campaign"))
+	}
 }
 
 func newMatrix(cells []results.Cell, counts func(*results.Cell) map[string]int) matrix {
@@ -184,6 +237,8 @@ func trend(dir string, c *results.Campaign) []trendRow {
 		return nil
 	}
 	for i := range rows {
+		expected := caught(rows[i].Campaign)
+		rows[i].Failed, rows[i].Passed = rows[i].Invalid-expected, rows[i].Valid+expected
 		rows[i].Share = 100 * float64(rows[i].Runs) / float64(most)
 	}
 	return rows

@@ -69,3 +69,23 @@ func TestTrendShowsOnlyEarlierCampaigns(t *testing.T) {
 		t.Error("the trend has a later campaign, or a folder that is none")
 	}
 }
+
+func TestACampaignSaysWhatIsNewAndWhatWasExpected(t *testing.T) {
+	parent := t.TempDir()
+	storeCampaign(t, filepath.Join(parent, "day-1"), "")
+	dir := filepath.Join(parent, "day-2")
+	c := storeCampaign(t, dir, "")
+	fresh := c.Kinds[0]
+	fresh.Rule = "other"
+	c.Kinds = append(c.Kinds, fresh)
+	c.Cells = append(c.Cells,
+		results.Cell{Name: "found", ExpectInvalid: true, Verdict: checker.Valid, Tally: results.Tally{Runs: 9, Invalid: 2}},
+		results.Cell{Name: "hidden", ExpectInvalid: true, Verdict: checker.Invalid, Tally: results.Tally{Runs: 500}},
+	)
+	must(t, WriteCampaign(dir, c))
+	page := read(t, filepath.Join(dir, results.IndexFile))
+	wantAll(t, page, "also in 1 of 1 earlier campaign", "new: not in 1 earlier campaign", "include 2 that caught", "hidden, in 500 runs")
+	if strings.Contains(page, "found, in 9 runs") {
+		t.Error("a bug that was caught is listed as missed")
+	}
+}

@@ -191,7 +191,7 @@ func faultRows(incidents []history.Incident, steps []results.Step) [][]diagramRo
 	if len(steps) == 0 {
 		return rows
 	}
-	started, over, healed := map[int]string{}, map[int]bool{}, time.Duration(-1)
+	started, over, healed := map[int]diagramRow{}, map[int]bool{}, time.Duration(-1)
 	for _, i := range incidents {
 		if i.Type == history.FaultStop && i.Time < steps[0].Time {
 			over[i.Fault] = true
@@ -203,12 +203,12 @@ func faultRows(incidents []history.Incident, steps []results.Step) [][]diagramRo
 	for _, i := range incidents {
 		text := phrase.Clip(cmp.Or(i.Text, phrase.Incident(&i)), maxSpanText)
 		switch {
-		case i.Type == history.FaultStop && i.Time == healed:
+		case i.Type == history.FaultStop && (i.Time == healed || i.Time == started[i.Fault].Time):
 			continue
 		case i.Type == history.FaultStart && !over[i.Fault]:
-			started[i.Fault] = text
+			started[i.Fault] = diagramRow{Time: i.Time, Fault: text}
 		case i.Type == history.FaultStop && !over[i.Fault]:
-			text = "undone: " + started[i.Fault]
+			text = "undone: " + started[i.Fault].Fault
 		case i.Type != history.Healed || i.Time < steps[0].Time:
 			continue
 		}

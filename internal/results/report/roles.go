@@ -8,8 +8,11 @@ import (
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
-// killNemesis is the fault after which a node remembers no leadership.
-const killNemesis = "kill"
+// The faults after which a node remembers no leadership.
+const (
+	killNemesis  = "kill"
+	powerNemesis = "power-loss"
+)
 
 // reign is a node's time as a leader.
 type reign struct {
@@ -25,7 +28,7 @@ type reign struct {
 func reigns(run *results.Run, end instant) []span {
 	deaths := map[history.Node][]instant{}
 	for _, i := range run.Incidents {
-		if i.Type == history.Crashed || i.Type == history.Halted || i.Type == history.FaultStart && i.Nemesis == killNemesis {
+		if i.Type == history.Crashed || i.Type == history.Halted || i.Type == history.FaultStart && (i.Nemesis == killNemesis || i.Nemesis == powerNemesis) {
 			for _, node := range i.Nodes {
 				deaths[node] = append(deaths[node], micros(i.Time))
 			}

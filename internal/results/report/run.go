@@ -23,8 +23,10 @@ type runPage struct {
 	Judged   bool
 	Problems []results.Finding
 	Gaps     []string
-	Witness  []witness
-	Diagram  *diagram
+	// Driven is the seconds from the first operation to the last.
+	Driven  float64
+	Witness []witness
+	Diagram *diagram
 	// Porcupine is a whole document, shown in a frame that can reach nothing.
 	Porcupine string
 	Test      string
@@ -73,6 +75,9 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 		p.Gaps = append(p.Gaps, err.Error())
 	}
 
+	if n := len(run.Ops); n > 0 {
+		p.Driven = (run.Ops[n-1].Time - run.Ops[0].Time).Seconds()
+	}
 	calls := phrase.Calls(run.Ops)
 	var marks []mark
 	for _, f := range p.Findings() {
