@@ -42,7 +42,7 @@ function drawSpan(plot, span, y, height, kind = span.kind) {
 
 function drawLane(plot, name, height, kind) {
   plot.add(svg("rect", { class: "lane", x: plot.left, y: plot.y, width: plot.right - plot.left, height }));
-  plot.name(clip(name, Math.floor(plot.left / 6.5)), plot.y + height / 2, kind);
+  plot.name(clip(name, Math.floor(plot.left / 6.6)), plot.y + height / 2, kind);
   plot.y += height + 2;
   return plot.y - height - 2;
 }
@@ -197,7 +197,7 @@ function showTimeline(timeline, clock) {
   }
   function draw() {
     const rows = clamp(violations.length, 1, 3), top = rows * 14 + 4;
-    plot = newPlot(Math.max(chart.clientWidth, 200), view, timeline.byzantine ? 100 : chart.clientWidth < 500 ? 58 : 76);
+    plot = newPlot(Math.max(chart.clientWidth, 200), view, timeline.byzantine ? 100 : chart.clientWidth < 500 ? 66 : 76);
     plot.y = top;
     drawFaults(plot, timeline);
     drawNodes(plot, timeline);
