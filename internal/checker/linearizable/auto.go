@@ -60,7 +60,12 @@ func (s *subject) follow(ranks map[string]int) {
 		if o.Is(search.Observer) {
 			continue
 		}
-		if r, ok := ranks[s.line(o.Call).Command]; ok {
+		// A procedure knows only at its end which of its commands was the decisive one.
+		line := s.line(o.Call)
+		if end := s.end[o.Call]; end != search.Never && s.line(end).Command != "" {
+			line = s.line(end)
+		}
+		if r, ok := ranks[line.Command]; ok {
 			order, rank[i] = append(order, int32(i)), r
 		}
 	}

@@ -149,6 +149,8 @@ func (g *generator) invent(state history.Value) (history.Func, history.Value) {
 	case model.Counter:
 		n, _ := g.value().AsInt()
 		return either("add", history.Read, history.Int(n%5-int64(g.values%2)))
+	case model.Bank, model.SizedKV, model.Lock, model.Transactions:
+		return g.inventForObject()
 	case model.Consensus:
 		return either("propose", history.Read, g.value())
 	}
@@ -166,6 +168,12 @@ func (g *generator) lie() {
 			op.Type = history.OK
 		case op.Type == history.Info:
 			op.Type = history.Fail
+		case g.model == model.Lock || op.F == "withdraw":
+			if !g.flip(op) {
+				continue
+			}
+		case op.F == "getmeta":
+			op.Value = history.Int(g.Int64N(4))
 		case op.F == "txn":
 			accesses, _ := op.Value.AsList()
 			i := g.IntN(len(accesses))
@@ -176,7 +184,7 @@ func (g *generator) lie() {
 			accesses = slices.Clone(accesses)
 			accesses[i] = history.List(access[0], access[1], history.Int(g.Int64N(max(g.last+1, int64(g.values)))))
 			op.Value = history.List(accesses...)
-		case !slices.Contains([]history.Func{history.Read, "get", "dequeue", "propose"}, op.F):
+		case !slices.Contains([]history.Func{history.Read, "get", "dequeue", "propose", "lookup"}, op.F):
 			if g.IntN(8) > 0 {
 				continue
 			}
@@ -184,7 +192,8 @@ func (g *generator) lie() {
 		case g.model == model.Set && g.IntN(2) == 0:
 			items, _ := op.Value.AsList()
 			op.Value = history.List(slices.DeleteFunc(slices.Clone(items), func(history.Value) bool { return g.IntN(3) == 0 })...)
-		case other.Value.Equal(op.Value) || other.F != op.F && !slices.Contains([]history.Func{history.Write, "enqueue"}, other.F):
+		case other.Value.Equal(op.Value) || other.F != op.F && !slices.Contains([]history.Func{history.Write, "enqueue"}, other.F),
+			g.model == model.Transactions && other.Type != history.OK:
 			continue
 		default:
 			op.Value = other.Value

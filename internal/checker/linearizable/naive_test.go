@@ -19,6 +19,11 @@ func naiveApply(m model.Name, state history.Value, f history.Func, in history.Va
 	items = slices.Clone(items)
 	text, _ := state.AsString()
 	sum, _ := state.AsInt()
+	switch m {
+	case model.Bank, model.SizedKV, model.Lock, model.Transactions:
+		next, out = naiveObject(m, state, f, in)
+		return next, out, m != model.Transactions || f == history.Read || !next.Equal(state)
+	}
 	switch f {
 	case history.Write, "put":
 		return in, in, true
@@ -87,7 +92,7 @@ func naiveCheck(m model.Name, lines []history.Op) bool {
 	}
 	// A missing set, counter or string is an empty one.
 	same := func(a, b history.Value) bool {
-		empty := map[model.Name]history.Value{model.Set: history.List(), model.Counter: history.Int(0), model.KV: history.String("")}[m]
+		empty := map[model.Name]history.Value{model.Set: history.List(), model.Counter: history.Int(0), model.Bank: history.Int(0), model.KV: history.String("")}[m]
 		return a.Equal(b) || a.IsNil() && b.Equal(empty) || b.IsNil() && a.Equal(empty)
 	}
 	return porcupine.CheckOperations(porcupine.Model{

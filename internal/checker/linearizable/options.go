@@ -41,7 +41,7 @@ type Options struct {
 	// With 1, Auto starts no goroutine.
 	Parallel int
 	// Order, if not nil, proposes the order in which updates took effect, by their
-	// Op.Command. It is asked for only if a key needs a search, and is verified:
+	// last line's Op.Command. It is asked for only if a key needs a search, and is verified:
 	// a wrong one costs a pass and changes no verdict.
 	Order iter.Seq[string]
 }

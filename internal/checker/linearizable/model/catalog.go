@@ -18,6 +18,10 @@ const (
 	Set           Name = "set"
 	Counter       Name = "counter"
 	Consensus     Name = "consensus"
+	Bank          Name = "bank"
+	SizedKV       Name = "sized-kv"
+	Lock          Name = "lock"
+	Transactions  Name = "transactions"
 )
 
 // Role says which of a function's values count.
@@ -56,6 +60,7 @@ func All() []Model {
 	anything := func(history.Value) bool { return true }
 	nothing := func(history.Value) bool { return false }
 	integer := func(v history.Value) bool { n, ok := v.AsInt(); return ok && -maxCount < n && n < maxCount }
+	funds := func(v history.Value) bool { n, _ := v.AsInt(); return integer(v) && n >= 0 }
 	return []Model{
 		{Name: Register, Funcs: []Func{read, write}, Accepts: anything, New: newRegister,
 			Law: "A read returns the value last written."},
@@ -75,6 +80,14 @@ func All() []Model {
 			Law: "A read returns the sum of all that was added so far."},
 		{Name: Consensus, Funcs: []Func{{"propose", Takes | Returns}, read}, Accepts: nothing, New: newConsensus,
 			Law: "The first proposal is decided, and every proposal and read returns that decision."},
+		{Name: Bank, Funcs: []Func{{"deposit", Takes}, {"withdraw", Takes | Returns}, read}, Accepts: funds, New: newBank,
+			Law: "A withdrawal is made just if the balance covers it, and a read returns the balance."},
+		{Name: SizedKV, Funcs: []Func{{"set", Takes}, {"lookup", Returns}, {"getmeta", Returns}}, Accepts: nothing, New: newSized,
+			Law: "A lookup returns the string last set, and a getmeta the size of that string."},
+		{Name: Lock, Funcs: lockFuncs(), Accepts: nothing, New: newLock,
+			Law: "A lock has one holder at a time, who keeps it until it unlocks or three ticks pass with no checkin, and tickets are served in order."},
+		{Name: Transactions, Funcs: []Func{{"transact", Takes}, read}, Accepts: nothing, New: newTransactions,
+			Law: "A transaction commits at every manager in one step, and only if no balance falls below zero."},
 	}
 }
 
