@@ -92,7 +92,7 @@ func naiveCheck(m model.Name, lines []history.Op) bool {
 	}
 	// A missing set, counter or string is an empty one.
 	same := func(a, b history.Value) bool {
-		empty := map[model.Name]history.Value{model.Set: history.List(), model.Counter: history.Int(0), model.Bank: history.Int(0), model.KV: history.String("")}[m]
+		empty := map[model.Name]history.Value{model.Set: history.List(), model.Counter: history.Int(0), model.Bank: history.Int(0), model.SizedKV: history.Int(0), model.KV: history.String("")}[m]
 		return a.Equal(b) || a.IsNil() && b.Equal(empty) || b.IsNil() && a.Equal(empty)
 	}
 	return porcupine.CheckOperations(porcupine.Model{

@@ -34,7 +34,7 @@ func (s *sized) Parse(c Call) (search.Action, search.Traits, error) {
 		return s.value.Parse(Call{F: history.Write, In: c.In})
 	}
 	n, ok := c.Out.AsInt()
-	if !ok && c.OK || n != int64(int32(n)) {
+	if !ok && !c.Out.IsNil() || n != int64(int32(n)) {
 		return search.Action{}, 0, fmt.Errorf("getmeta returns a size in bytes, not %v", c.Out)
 	}
 	return search.Action{Kind: sizedMeta, A: int32(n)}, observer, nil
