@@ -19,13 +19,20 @@ const timeoutsPerCall = 4
 
 // Options describe the clients of one run.
 type Options struct {
-	Workload Workload
-	Clients  int
+	// One of Workload and Application is set.
+	Workload    Workload
+	Application Application
+	// Calls is ExactlyOnce if it is empty, and Bug may name one of Bugs.
+	Calls   Semantics
+	Bug     string
+	Clients int
 	// Rate is the calls per second of all clients together, while none is kept waiting.
 	// It may be infinite.
 	Rate float64
 	// Pinned says that a call is one attempt at one node. Each client then keeps to its own.
 	Pinned bool
+	// Lengthy says that the closing calls may be many, so that each has as long as the first.
+	Lengthy bool
 	// Script, unless it is nil, replaces the draws.
 	Script  []Step
 	Seed    uint64
@@ -36,6 +43,12 @@ type Options struct {
 	Nodes func() node.Set
 	// Record takes each line of the history, and does not keep the pointer.
 	Record func(*history.Op)
+	// Objects are the groups of an application that has several. Nodes are then those of the
+	// first, Dial is not used, and RecordMethod takes the lines of the calls to each.
+	Objects      []Object
+	RecordMethod func(*history.Op)
+	// Blocked takes a phrase about what a healed cluster is right not to serve.
+	Blocked func(string)
 	// Stepped, if set, takes each call that was drawn.
 	Stepped func(Step)
 }
@@ -45,8 +58,18 @@ type Driver struct {
 	opts    Options
 	workers []*worker
 	tasks   []*loop.Task
-	lines   int
-	stopped bool
+	source  source
+	rules   rules
+	// lines and methods count those recorded.
+	lines, methods int
+	stopped        bool
+	// ambushes wait their turn.
+	ambushes []ambush
+	// From closed on, a procedure has patience to end, and one that does not is unserved.
+	closed, patience time.Duration
+	unserved         bool
+	// alone is set during the closing calls.
+	alone bool
 }
 
 // worker is one client, which goes by a new process after each unknown outcome.
@@ -64,20 +87,36 @@ type worker struct {
 	// While a script's call is under way, busy is set, and pinned may hold the one node to ask.
 	busy   bool
 	pinned node.Set
+	// links lead to Options.Objects.
+	links []link
+	// step is the last command sent, and stalled the client's task while it is stalled.
+	step    smr.Command
+	stalled *loop.Task
 	// op is the last line written. While it is an invocation, the call is open.
 	op history.Op
 }
 
 // NewDriver connects the clients.
 func NewDriver(opts Options) *Driver {
-	d := &Driver{opts: opts}
+	d := &Driver{opts: opts, source: opts.Workload, rules: soundRules()}
+	if d.opts.Calls = cmp.Or(opts.Calls, ExactlyOnce); opts.Application != nil {
+		d.source = opts.Application
+	}
+	if bug, ok := BugNamed(opts.Bug); ok {
+		bug.plant(&d.rules)
+	}
 	for slot := range opts.Clients {
 		id := node.Client(slot + 1)
 		w := &worker{
 			Driver: d, slot: slot, rand: rand.New(rand.NewPCG(opts.Seed, 0x77_0000+uint64(slot))),
 			id: smr.CommandID{Client: id}, process: history.Process(slot),
 		}
-		w.caller = opts.Dial(id, func() node.Set { return cmp.Or(w.pinned, opts.Nodes()) })
+		if len(opts.Objects) == 0 {
+			w.caller = opts.Dial(id, func() node.Set { return cmp.Or(w.pinned, opts.Nodes()) })
+		}
+		for _, o := range opts.Objects {
+			w.links = append(w.links, link{caller: o.Dial(id, func() node.Set { return cmp.Or(w.pinned, o.Nodes()) })})
+		}
 		d.workers = append(d.workers, w)
 	}
 	return d
@@ -127,21 +166,28 @@ func (d *Driver) Begin(l *loop.Loop, c Call, first node.ID, pin bool) bool {
 // Await returns when the clients have no more to do.
 func (d *Driver) Await(t *loop.Task) { t.Join(d.tasks...) }
 
-// Close waits for the clients, and then makes the workload's closing calls. It
-// reports whether they were all served by the deadline.
+// Close waits for the clients, and then makes the workload's closing calls, each exactly
+// once. It reports whether they were all served, by the deadline unless they are Lengthy.
 func (d *Driver) Close(t *loop.Task, deadline time.Duration) bool {
+	d.closed, d.patience = t.Now(), deadline-t.Now()
 	d.Await(t)
+	d.alone, d.opts.Calls = true, ExactlyOnce
 	w := d.workers[0]
 	if d.opts.Pinned {
 		return w.closeByAttempts(t, deadline)
 	}
-	for _, c := range d.opts.Workload.Closing() {
-		if !w.call(t, c, w.choose(), deadline) {
+	for _, c := range d.source.Closing() {
+		if d.unserved || !w.call(t, c, w.choose(), deadline) {
 			return false
+		}
+		if d.opts.Lengthy {
+			deadline = t.Now() + d.patience
 		}
 	}
 	return true
 }
+
+func (d *Driver) closing() bool { return d.patience > 0 }
 
 // closeByAttempts goes on to the next node after each attempt that fails. It asks the
 // workload anew each time, since an attempt that may have written has used up its value.
@@ -179,7 +225,7 @@ func (w *worker) improvise(t *loop.Task, start, end time.Duration) {
 			return
 		}
 		t.Sleep(at - t.Now())
-		step := Step{Client: w.slot, At: settings.Duration(at - start), Node: w.choose(), Call: w.opts.Workload.Draw(w.rand)}
+		step := Step{Client: w.slot, At: settings.Duration(at - start), Node: w.choose(), Call: w.source.Draw(w.rand)}
 		if w.opts.Stepped != nil {
 			w.opts.Stepped(step)
 		}
@@ -201,45 +247,30 @@ func (w *worker) recite(t *loop.Task, start, end time.Duration) {
 	}
 }
 
-// choose often strays from the node that works, so that deposed leaders and removed
-// nodes are asked too.
 func (w *worker) choose() node.ID {
 	if w.opts.Pinned {
 		nodes := w.opts.Nodes()
 		return nodes.Nth(w.slot % nodes.Len())
 	}
-	if w.served != 0 && w.rand.IntN(3) != 0 {
-		return w.served
+	return w.pick(w.served, w.opts.Nodes)
+}
+
+// pick often strays from the node that works, so that deposed leaders and removed
+// nodes are asked too.
+func (w *worker) pick(served node.ID, nodes func() node.Set) node.ID {
+	if served != 0 && w.rand.IntN(3) != 0 {
+		return served
 	}
-	return w.opts.Nodes().Pick(w.rand)
+	return nodes().Pick(w.rand)
 }
 
 // call reports whether the cluster answered.
 func (w *worker) call(t *loop.Task, c Call, first node.ID, deadline time.Duration) bool {
-	w.id.Seq++
-	w.op = history.Op{Type: history.Invoke, Process: w.process, F: c.F, Node: first.Name()}
-	command := w.opts.Workload.Invoke(c, w.id, &w.op)
-	w.op.Command = string(command)
-	w.record(t.Now())
-	outcome := w.caller.Call(t, command, first, deadline)
-	w.op.Node, w.served = outcome.Node.Name(), 0
-	w.broken = outcome.Status == client.Broken
-	switch {
-	case outcome.Status == client.Executed:
-		w.op.Type, w.served = history.OK, outcome.Node
-		w.opts.Workload.Complete(c, outcome.Result, &w.op)
-	case outcome.Status == client.Rejected:
-		w.op.Type, w.op.Error = history.Fail, cmp.Or(outcome.Reason, "unavailable")
-	case w.op.ReadOnly && !w.broken:
-		w.op.Type, w.op.Error = history.Fail, cmp.Or(outcome.Reason, "timeout")
-	default:
-		w.op.Type, w.op.Error = history.Info, cmp.Or(outcome.Reason, "timeout")
+	if w.opts.Application != nil {
+		return w.perform(t, c, first)
 	}
-	w.record(t.Now())
-	if w.op.Type == history.Info {
-		w.process += history.Process(w.opts.Clients)
-	}
-	return outcome.Status == client.Executed && w.op.Type != history.Info
+	_, answered := w.operate(t, w.opts.Workload, c, first, deadline)
+	return answered
 }
 
 func (w *worker) record(now time.Duration) {
