@@ -73,9 +73,9 @@ const (
 func (p Protocol) row() (systems.System, error) {
 	row := systems.System{
 		Name: p.Name, Help: p.Help, Nodes: cmp.Or(p.Nodes, 3), Sizes: []int{3, 3, 4, 5},
-		Workloads: []workloads.Name{workloads.Register},
-		Protocol:  func(spec node.Spec) (node.Protocol, error) { return hosted(p.Boot, spec), nil },
-		Client:    func(opts client.Options) client.Caller { return client.NewSeeker(opts) },
+		Replicates: true,
+		Protocol:   func(spec node.Spec) (node.Protocol, error) { return hosted(p.Boot, spec), nil },
+		Client:     func(opts client.Options) client.Caller { return client.NewSeeker(opts) },
 	}
 	if p.Nodes != 0 {
 		row.Sizes = []int{p.Nodes}

@@ -63,6 +63,8 @@ const (
 	PCon         Name = "pcon"
 	Voting       Name = "voting"
 	Turtle       Name = "turtle"
+	Conservation Name = "conservation"
+	Atomicity    Name = "atomicity"
 	Progress     Name = "progress"
 	Crash        Name = "crash"
 )

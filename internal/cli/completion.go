@@ -75,7 +75,7 @@ func completeFlag(command, flag string, system *systems.System, typed string) ([
 		}
 		return words(engineLocal, engineSwarm), only
 	case "workload":
-		return words(system.Workloads...), only
+		return words(system.Serves()...), only
 	case "nemesis":
 		return continueList(typed, words(system.Nemeses...), "all", "none"), only
 	case "checks":
@@ -120,7 +120,7 @@ func continueList(typed string, names []string, alone ...string) (offers []cobra
 func optionNames(system *systems.System) (offers []cobra.Completion) {
 	options := slices.Concat(system.Options, sim.Settings())
 	for _, w := range workloads.All() {
-		if slices.Contains(system.Workloads, w.Name) {
+		if slices.Contains(system.Serves(), w.Name) {
 			options = append(options, w.Options...)
 		}
 	}

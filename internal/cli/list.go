@@ -96,7 +96,7 @@ func printEntries(entries []entry) error {
 func listSystems(catalog *systems.Catalog) (entries []entry) {
 	for _, s := range catalog.All() {
 		entries = append(entries, entry{
-			Name: s.Name, Help: s.Help, Nodes: s.Nodes, Workloads: s.Workloads, Nemeses: s.Nemeses, Checks: s.Checks(), Options: s.Options,
+			Name: s.Name, Help: s.Help, Nodes: s.Nodes, Workloads: s.Serves(), Nemeses: s.Nemeses, Checks: s.Checks(), Options: s.Options,
 		})
 	}
 	return entries
@@ -104,7 +104,7 @@ func listSystems(catalog *systems.Catalog) (entries []entry) {
 
 func listWorkloads() (entries []entry) {
 	for _, w := range workloads.All() {
-		entries = append(entries, entry{Name: string(w.Name), Help: w.Help, Options: w.Options})
+		entries = append(entries, entry{Name: string(w.Name), Help: w.Help, Options: w.OnMachine().Options})
 	}
 	return entries
 }

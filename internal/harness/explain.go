@@ -7,6 +7,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/harness/diagram"
+	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -23,8 +24,16 @@ func (rn *Runner) explain(first *run, stored *results.Run) *results.Diagram {
 	if rn.spoiled {
 		return missing("a replay would run into the same endless loop")
 	}
-	recorder := diagram.NewRecorder(stored, findings[0], t.Spec().Timeout())
-	err := rn.replay(first.ctx, first, recorder)
+	finding, place := findings[0], 0
+	if len(first.objects) > 0 {
+		if len(finding.Events) == 0 {
+			return missing("the violation lies in no one consensus group; " + results.MethodsFile + " has each step that the clients took")
+		}
+		o := first.objectNamed(finding.Events[0].Object)
+		stored, finding.Ops, place = o.share(stored), nil, o.place
+	}
+	recorder := diagram.NewRecorder(stored, finding, t.Spec().Timeout())
+	err := rn.replay(first.ctx, first, place, recorder)
 	switch {
 	case first.ctx.Err() != nil:
 		return missing("the harness was interrupted; a replay of the run records one")
@@ -35,13 +44,14 @@ func (rn *Runner) explain(first *run, stored *results.Run) *results.Diagram {
 	}
 }
 
-// replay runs a test again, for as long as the recorder wants.
-func (rn *Runner) replay(ctx context.Context, first *run, recorder *diagram.Recorder) error {
-	protocol, err := first.system.Build(first.test.Spec())
-	if err != nil {
+// replay runs a test again, for as long as the recorder of one group wants.
+func (rn *Runner) replay(ctx context.Context, first *run, place int, recorder *diagram.Recorder) error {
+	r := &run{ctx: ctx, test: first.test, records: newRecords(first.test, first.system, nil)}
+	if err := r.divide(); err != nil {
 		return err
 	}
-	r := &run{ctx: ctx, test: first.test, verbatim: true, records: newRecords(first.test, first.system, nil)}
+	g := r.groups[place]
+	g.verbatim, g.protocol = true, recorder.Wrap(g.protocol, func() time.Duration { return r.loop.Now() })
 	// The verdict is known, so checks are needed only if they decide when the run ends.
 	if !slices.ContainsFunc(r.streams, func(s stream) bool { _, waits := s.Stream.(checker.Eventual); return waits }) {
 		r.streams = nil
@@ -51,6 +61,13 @@ func (rn *Runner) replay(ctx context.Context, first *run, recorder *diagram.Reco
 			r.loop.Stop()
 		}
 	}}
-	rn.simulate(r, recorder.Wrap(protocol, func() time.Duration { return r.loop.Now() }))
+	if g != r {
+		r.opts.Op, r.opts.Event = nil, func(e *history.Event) {
+			if e.Object == g.object {
+				recorder.Event(e)
+			}
+		}
+	}
+	rn.simulate(r)
 	return r.failure
 }

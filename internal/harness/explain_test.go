@@ -184,7 +184,7 @@ func TestARecorderChangesNoRun(t *testing.T) {
 		end := results.Finding{Result: checker.Result{Time: first.Ops[len(first.Ops)-1].Time}}
 		recorder := diagram.NewRecorder(first, end, time.Hour)
 		built, _ := runner.lookup(test)
-		err = runner.replay(t.Context(), &run{test: test, records: newRecords(test, built, nil)}, recorder)
+		err = runner.replay(t.Context(), &run{test: test, records: newRecords(test, built, nil)}, 0, recorder)
 		if d := recorder.Diagram(); err != nil || len(d.Steps) == 0 {
 			t.Errorf("%s: %s, %v", system.Name, d.Missing, err)
 		}

@@ -7,7 +7,6 @@ import (
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/loop"
-	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/workloads"
 )
 
@@ -16,16 +15,16 @@ import (
 // knows of the others, and it hands its records to the whole. Clients are all they share.
 
 // divide gives a run its groups. A run with one object is its own only group.
-func (r *run) divide(protocol node.Protocol) error {
-	if len(r.objects) == 0 {
-		r.groups, r.protocol = []*run{r}, protocol
-	}
-	for _, o := range r.objects {
-		protocol, err := r.system.Build(o.test.Spec())
-		if err != nil {
+func (r *run) divide() (err error) {
+	for _, part := range r.parts() {
+		g := r
+		if part != r.records {
+			g = &run{ctx: r.ctx, test: part.test, records: part, whole: r}
+		}
+		if g.protocol, err = r.system.Build(g.test.Spec()); err != nil {
 			return err
 		}
-		r.groups = append(r.groups, &run{ctx: r.ctx, test: o.test, records: o, whole: r, protocol: protocol})
+		r.groups = append(r.groups, g)
 	}
 	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/atomicity"
+	"github.com/adochaos/adochaos/internal/checker/conservation"
 	"github.com/adochaos/adochaos/internal/checker/crash"
 	"github.com/adochaos/adochaos/internal/checker/linearizable"
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
@@ -14,6 +16,7 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 const (
@@ -24,9 +27,18 @@ const (
 )
 
 func (r *records) linearizability() linearizable.Options {
+	kind := workloadOf(r.test.Workload)
 	return linearizable.Options{
-		Model: model.Name(workloadOf(r.test.Workload).Model), Independent: true, Timeout: searchLimit, Parallel: 1, Order: r.trunk,
+		Model: model.Name(kind.Model), Independent: kind.Shape == workloads.PerKey, Timeout: searchLimit, Parallel: 1, Order: r.trunk,
 	}
+}
+
+// modelled returns the lines that are held against the model.
+func (r *records) modelled() []history.Op {
+	if workloadOf(r.test.Workload).Shape == workloads.PerObject {
+		return r.methods
+	}
+	return r.ops
 }
 
 // judge ends the checks and gives the verdict. Unless the records are complete, a
@@ -35,8 +47,9 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 	t := r.test
 	s := &results.Summary{
 		Format: results.Format, Verdict: checker.Valid, Reasons: r.doubts(complete),
-		System: t.System, Backend: string(t.Backend), Workload: string(t.Workload), Bug: t.Bug, Seed: t.Seed, Nodes: t.Nodes, Byzantine: t.Byzantine.Names(),
-		Ops: r.tally.ops, Faults: r.tally.faults, Counters: r.tally.counters(), Shapes: r.shapes(), Seconds: r.tally.end.Seconds(),
+		System: t.System, Backend: string(t.Backend), Workload: string(t.Workload), Bug: t.Bug, Seed: t.Seed, Nodes: t.Nodes, Objects: t.Objects(), Byzantine: r.byzantine(),
+		Ops: r.tally.ops, Faults: r.tally.faults, Seconds: r.tally.end.Seconds(),
+		Counters: r.sumOf(func(part *records) map[string]int { return part.tally.counters() }), Shapes: r.sumOf((*records).shapes),
 		Checks: make(map[checker.Name]checker.Result, len(t.Checks)),
 	}
 	covered := r.coverage(complete)
@@ -50,19 +63,26 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 		if r.skips(covered, name) {
 			continue
 		}
-		var result checker.Result
+		var (
+			result checker.Result
+			err    error
+		)
 		switch name {
 		case checker.Linearizable:
-			var err error
-			if result, err = linearizable.Check(ctx, r.ops, lin); err != nil {
-				return nil, fmt.Errorf("cannot check the history: %w", err)
-			}
+			result, err = linearizable.Check(ctx, r.modelled(), lin)
+		case checker.Conservation:
+			result, err = conservation.Check(r.ops)
+		case checker.Atomicity:
+			result, err = atomicity.Check(r.ops)
 		case checker.Crash:
 			result = crash.Check(r.incidents)
 		case checker.Progress:
 			result = progress.Check(r.incidents)
 		default:
-			result = r.streams[slices.IndexFunc(r.streams, func(s stream) bool { return s.name == name })].Result(complete && !covered.cut)
+			result = r.inside(name, complete && !covered.cut)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("cannot check the history: %w", err)
 		}
 		if result.Verdict == checker.Invalid {
 			result.Faults = r.faultsAt(result.Time)

@@ -68,19 +68,24 @@ func (r *records) method(op *history.Op) {
 	}
 }
 
-// passOn gives an incident to the objects that it concerns, in their own names.
+// passOn gives an incident to the objects that it concerns.
 func (r *records) passOn(i *history.Incident) {
 	for _, o := range r.objects {
-		if i.Object != "" && i.Object != o.object {
-			continue
+		if local, concerned := o.localize(i); concerned {
+			o.incident(&local)
 		}
-		local := *i
-		local.Nodes = nil
-		for _, n := range i.Nodes {
-			local.Nodes = append(local.Nodes, history.Node(strings.TrimPrefix(string(n), string(history.Node("").In(o.object)))))
-		}
-		o.incident(&local)
 	}
+}
+
+// localize puts an incident of the whole run into an object's own names.
+func (r *records) localize(i *history.Incident) (local history.Incident, concerned bool) {
+	local = *i
+	local.Nodes = nil
+	for _, n := range i.Nodes {
+		n, _ = n.Within(r.object)
+		local.Nodes = append(local.Nodes, n)
+	}
+	return local, i.Object == "" || i.Object == r.object
 }
 
 // checkObjects refuses stored lines that belong to none of the objects, which no check would see.
@@ -130,6 +135,16 @@ func (r *records) inside(name checker.Name, complete bool) checker.Result {
 	}
 	worst.Summary, worst.Warnings = strings.Join(summaries, "; "), warnings
 	return worst
+}
+
+// byzantine names the nodes that may lie, which are the same in each group.
+func (r *records) byzantine() (names []history.Node) {
+	for _, part := range r.parts() {
+		for id := range r.test.Byzantine.All() {
+			names = append(names, id.Name().In(part.object))
+		}
+	}
+	return names
 }
 
 // sumOf adds up counts over the parts. It returns nil if there are none.

@@ -18,7 +18,6 @@ import (
 	"github.com/adochaos/adochaos/internal/spelling"
 	"github.com/adochaos/adochaos/internal/systems"
 	"github.com/adochaos/adochaos/internal/version"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 // The defaults of a test.
@@ -48,15 +47,15 @@ func (p Plan) Compile() (*Recipe, error) {
 	t := &r.usual
 	t.Format, t.Version, t.System = results.Format, version.String(), system.Name
 	t.Backend, t.Strategy = cmp.Or(t.Backend, Auto), cmp.Or(t.Strategy, nemesis.Guided)
-	t.Workload, t.Nodes = cmp.Or(t.Workload, system.Workloads[0]), cmp.Or(t.Nodes, system.Nodes)
+	t.Workload, t.Nodes = cmp.Or(t.Workload, usualWorkload(t, system)), cmp.Or(t.Nodes, system.Nodes)
 	t.Concurrency, t.Rate, t.TimeLimit = cmp.Or(t.Concurrency, DefaultConcurrency), cmp.Or(t.Rate, DefaultRate), cmp.Or(t.TimeLimit, DefaultTimeLimit)
 	if t.Checks == nil {
-		t.Checks = system.Checks()
+		t.Checks = system.ChecksUnder(workloadOf(t.Workload))
 	}
 	if t.Nemeses == nil {
-		t.Nemeses = slices.DeleteFunc(slices.Clone(system.Nemeses), func(n nemesis.Name) bool { return slices.Contains(p.Lacking, n) })
+		t.Nemeses = slices.DeleteFunc(slices.Clone(system.NemesesUnder(workloadOf(t.Workload))), func(n nemesis.Name) bool { return slices.Contains(p.Lacking, n) })
 	}
-	for _, check := range []func() error{r.checkNames, r.checkNumbers, r.resolveSettings, r.checkOutside, r.checkNemesesHaveLiars, r.checkSchedule} {
+	for _, check := range []func() error{r.checkWorkload, r.checkNames, r.checkNumbers, r.resolveSettings, r.checkOutside, r.checkNemesesHaveLiars, r.checkSchedule, r.checkParts} {
 		if err := check(); err != nil {
 			return nil, err
 		}
@@ -75,10 +74,11 @@ func among[S ~string](field Field, kind string, known []S, names ...S) error {
 
 func (r *Recipe) checkNames() error {
 	t, s := &r.usual, r.system
+	nemeses, checks := s.NemesesUnder(workloadOf(t.Workload)), s.ChecksUnder(workloadOf(t.Workload))
 	for _, name := range t.Nemeses {
 		exists := slices.ContainsFunc(nemesis.Kinds(), func(k nemesis.Kind) bool { return k.Name == name })
-		if exists && !slices.Contains(s.Nemeses, name) {
-			return blame(FieldNemesis, fmt.Errorf("%s does not support %s: choose from %s", s.Name, name, spelling.Join(s.Nemeses, ", ")))
+		if exists && !slices.Contains(nemeses, name) {
+			return blame(FieldNemesis, fmt.Errorf("%s does not support %s: choose from %s", s.Name, name, spelling.Join(nemeses, ", ")))
 		}
 		if slices.Contains(r.plan.Lacking, name) {
 			return blame(FieldNemesis, fmt.Errorf("this Docker engine cannot bring on %s: adochaos doctor says why", name))
@@ -88,9 +88,8 @@ func (r *Recipe) checkNames() error {
 		among(FieldBackend, "backend", []Backend{Auto, Docker, Sim}, t.Backend),
 		among(FieldStrategy, "strategy", nemesis.Strategies(), t.Strategy),
 		among(FieldEnding, "ending", []nemesis.Ending{nemesis.HealAll, nemesis.HealQuorum}, cmp.Or(t.Ending, nemesis.HealAll)),
-		among(FieldWorkload, s.Name+" workload", s.Workloads, t.Workload),
-		among(FieldNemesis, "nemesis", s.Nemeses, t.Nemeses...),
-		among(FieldChecks, s.Name+" check", s.Checks(), t.Checks...),
+		among(FieldNemesis, "nemesis", nemeses, t.Nemeses...),
+		among(FieldChecks, s.Name+" check", checks, t.Checks...),
 	)
 }
 
@@ -121,7 +120,7 @@ func (r *Recipe) resolveSettings() error {
 	maps.Copy(given, t.Settings)
 	r.plan.Settings = given
 	r.options = slices.Clone(r.system.Options)
-	for _, o := range workloadOf(t.Workload).Options {
+	for _, o := range r.system.Runs(workloadOf(t.Workload)).Options {
 		if !hides(r.system, o) {
 			r.options = append(r.options, o)
 		}
@@ -182,7 +181,7 @@ func (r *Recipe) checkCombination(t *Test) error {
 // checkProtocol blames a protocol's refusal on an option without which it would not
 // refuse, and else on the number of nodes.
 func (r *Recipe) checkProtocol(t *Test) error {
-	_, refusal := r.system.Protocol(t.Spec())
+	_, refusal := r.system.Build(t.Spec())
 	if refusal == nil {
 		return nil
 	}
@@ -190,33 +189,11 @@ func (r *Recipe) checkProtocol(t *Test) error {
 	spec.Settings = maps.Clone(t.Settings)
 	for _, o := range r.system.Options {
 		spec.Settings[o.Name] = o.Default
-		if _, err := r.system.Protocol(spec); err == nil {
+		if _, err := r.system.Build(spec); err == nil {
 			return &FieldError{FieldSet, o.Name, refusal}
 		}
 	}
 	return blame(FieldNodes, refusal)
-}
-
-func workloadOf(name workloads.Name) workloads.Kind {
-	all := workloads.All()
-	return all[slices.IndexFunc(all, func(k workloads.Kind) bool { return k.Name == name })]
-}
-
-// hides reports whether a system has an option of its own with the name of a workload's,
-// which then keeps its default.
-func hides(s *systems.System, o settings.Option) bool {
-	return slices.ContainsFunc(s.Options, func(own settings.Option) bool { return own.Name == o.Name })
-}
-
-func newWorkload(t *Test, s *systems.System) workloads.Workload {
-	kind, values := workloadOf(t.Workload), t.Settings
-	for _, o := range kind.Options {
-		if hides(s, o) {
-			values = maps.Clone(values)
-			values[o.Name] = o.Default
-		}
-	}
-	return kind.New(values)
 }
 
 // Usual returns the test as it is when nothing is drawn. Do not change it.
@@ -234,7 +211,7 @@ func (r *Recipe) Test(seed uint64) *Test {
 	if t.Schedule == nil {
 		var ending nemesis.Ending
 		brief := nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.Spec().Timeout(), Length: t.TimeLimit.Std()}
-		t.Schedule, ending = t.Strategy.Draw(draw, brief)
+		t.Schedule, ending = drawSchedule(&t, draw, brief)
 		r.drawUntraced(&t, draw, brief)
 		t.Ending = cmp.Or(t.Ending, ending)
 		r.aimAtTheProtocol(&t)

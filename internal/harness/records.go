@@ -18,6 +18,12 @@ type records struct {
 	ops       []history.Op
 	incidents []history.Incident
 	tally     tally
+	// A run over several objects has no streams, and records for each of its objects, which
+	// know their name and place. methods are its procedures' steps.
+	objects []*records
+	object  string
+	place   int
+	methods []history.Op
 	// writer is nil unless the run is being stored. Only then are events kept, for the report.
 	writer *results.Writer
 	events []history.Event
@@ -30,18 +36,28 @@ type stream struct {
 
 func newRecords(t *Test, system *systems.System, ops []history.Op) *records {
 	r := &records{test: t, system: system, ops: ops, tally: tally{faults: map[string]int{}}}
-	var last checker.Stream
-	for _, c := range system.Inside {
-		if slices.Contains(t.Checks, c.Name) {
-			last = c.New(t.Spec(), last)
-			r.streams = append(r.streams, stream{c.Name, last})
+	for place, name := range t.Objects() {
+		r.objects = append(r.objects, &records{test: t.of(place, name), system: system, tally: tally{faults: map[string]int{}}, object: name, place: place})
+	}
+	for _, part := range r.parts() {
+		var last checker.Stream
+		for _, c := range system.Inside {
+			if slices.Contains(t.Checks, c.Name) {
+				last = c.New(part.test.Spec(), last)
+				part.streams = append(part.streams, stream{c.Name, last})
+			}
 		}
 	}
 	return r
 }
 
 func (r *records) event(e *history.Event) {
-	r.tally.event(e)
+	if o := r.objectNamed(e.Object); o != nil {
+		o.event(e)
+		r.tally.end = max(r.tally.end, e.Time)
+	} else {
+		r.tally.event(e)
+	}
 	for _, s := range r.streams {
 		s.Event(e)
 	}
@@ -65,6 +81,7 @@ func (r *records) op(op *history.Op) {
 func (r *records) incident(i *history.Incident) {
 	r.tally.incident(i)
 	r.incidents = append(r.incidents, *i)
+	r.passOn(i)
 	for _, s := range r.streams {
 		if c, ok := s.Stream.(checker.Eventual); ok {
 			c.Incident(i)
@@ -76,11 +93,11 @@ func (r *records) incident(i *history.Incident) {
 }
 
 func (r *records) broken() bool {
-	return slices.ContainsFunc(r.streams, func(s stream) bool { return s.Broken() })
+	return slices.ContainsFunc(r.objects, (*records).broken) || slices.ContainsFunc(r.streams, func(s stream) bool { return s.Broken() })
 }
 
 func (r *records) waiting() bool {
-	return slices.ContainsFunc(r.streams, func(s stream) bool {
+	return slices.ContainsFunc(r.objects, (*records).waiting) || slices.ContainsFunc(r.streams, func(s stream) bool {
 		c, ok := s.Stream.(checker.Eventual)
 		return ok && c.Waiting()
 	})

@@ -25,11 +25,15 @@ const (
 
 // run is a test under way. All its methods are called on its loop.
 type run struct {
-	ctx     context.Context
-	test    *Test
-	opts    RunOptions
-	loop    *loop.Loop
-	cluster clusters.Cluster
+	ctx  context.Context
+	test *Test
+	opts RunOptions
+	loop *loop.Loop
+	// groups have the protocols, clusters and nemeses, and whole is the run that a group is part of.
+	groups   []*run
+	whole    *run
+	protocol node.Protocol
+	cluster  clusters.Cluster
 	// verbatim is set in a replay, whose messages carry more than their encoding does.
 	verbatim bool
 	*records
@@ -57,19 +61,35 @@ func (r *run) patience() time.Duration {
 	return max(least, 100*r.test.Spec().Timeout())
 }
 
-// prepare makes the nemesis and the clients, and schedules the run on its loop.
-func (r *run) prepare() {
-	t, spec := r.test, r.test.Spec()
-	clientOptions := func(id node.Client) client.Options {
-		return client.Options{Conn: r.cluster.Dial(id), Spec: spec, Keys: r.cluster.ClientKeys(), Rand: rand.New(rand.NewPCG(t.Seed, 0xc1_0000+uint64(id))), Nodes: r.nemesis.Nodes}
+func (r *run) clientOptions(id node.Client) client.Options {
+	return client.Options{
+		Conn: r.cluster.Dial(id), Spec: r.test.Spec(), Keys: r.cluster.ClientKeys(),
+		Rand: rand.New(rand.NewPCG(r.test.Seed, 0xc1_0000+uint64(id))), Nodes: r.nemesis.Nodes,
 	}
+}
+
+func (r *run) dial(id node.Client, nodes func() node.Set) client.Caller {
+	if r.operator != nil {
+		return r.operator.callers.New(id)
+	}
+	opts := r.clientOptions(id)
+	opts.Nodes = nodes
+	return r.system.Client(opts)
+}
+
+// arm makes a group's nemesis.
+func (r *run) arm() {
+	t, spec := r.test, r.test.Spec()
 	operators := firstOperator
 	opts := nemesis.Options{
 		Loop: r.loop, Cluster: r.cluster, Members: spec.Members, Byzantine: t.Byzantine, Timeout: spec.Timeout(),
 		Schedule: t.Schedule, Ending: t.Ending, ChangesOnApply: r.system.ChangesOnApply, Seed: t.Seed, Record: r.incident, Trouble: r.Trouble,
+		Ambush: func(stall time.Duration, skip int, sprung func(string) func()) {
+			r.top().driver.Ambush(stall, skip, sprung)
+		},
 		Operator: func() *client.Seeker {
 			operators++
-			return client.NewSeeker(clientOptions(operators))
+			return client.NewSeeker(r.clientOptions(operators))
 		},
 	}
 	if r.system.Enough != nil {
@@ -80,23 +100,24 @@ func (r *run) prepare() {
 		opts.Admin, opts.Untraced = r.operator, t.Untraced
 	}
 	r.nemesis = nemesis.New(opts)
-	nodes := r.nemesis.Nodes
+}
+
+// prepare makes the nemeses and the clients, and schedules the run on its loop.
+func (r *run) prepare() {
+	for _, g := range r.groups {
+		g.arm()
+	}
+	t, first := r.test, r.groups[0]
+	opts := workloadOptions(t, r.system)
+	opts.Clients, opts.Rate, opts.Script, opts.Seed, opts.Timeout = t.Concurrency, float64(t.Rate), t.Script, t.Seed, t.Spec().Timeout()
+	opts.Dial, opts.Nodes, opts.Objects = first.dial, first.nemesis.Nodes, r.ways()
+	opts.Record, opts.RecordMethod, opts.Stepped = r.operation, r.method, r.opts.Stepped
+	opts.Blocked = func(text string) { r.note(history.Blocked, 0, text) }
 	if r.operator != nil {
-		nodes = r.nemesis.Members
+		opts.Pinned, opts.Nodes = true, r.nemesis.Members
 	}
 	r.main = r.loop.Go(func(task *loop.Task) {
-		r.driver = workloads.NewDriver(workloads.Options{
-			Workload: newWorkload(t, r.system), Clients: t.Concurrency, Rate: float64(t.Rate), Pinned: r.operator != nil, Script: t.Script,
-			Seed: t.Seed, Timeout: spec.Timeout(), Nodes: nodes, Record: r.operation, Stepped: r.opts.Stepped,
-			Dial: func(id node.Client, nodes func() node.Set) client.Caller {
-				if r.operator != nil {
-					return r.operator.callers.New(id)
-				}
-				opts := clientOptions(id)
-				opts.Nodes = nodes
-				return r.system.Client(opts)
-			},
-		})
+		r.driver = workloads.NewDriver(opts)
 		r.conduct(task)
 		r.loop.Stop()
 	})
@@ -110,7 +131,7 @@ func (r *run) prepare() {
 
 // conduct takes the run from start to end, however it is cut short.
 func (r *run) conduct(t *loop.Task) {
-	err := r.cluster.Start(t, r.test.Spec().Members)
+	err := r.inGroups(t, func(t *loop.Task, g *run) error { return g.cluster.Start(t, g.test.Spec().Members) })
 	if err == nil && r.operator != nil {
 		err = r.operator.settle(t)
 	}
@@ -129,8 +150,11 @@ func (r *run) conduct(t *loop.Task) {
 	if r.failure != nil {
 		return
 	}
-	r.nemesis.Stop(t)
-	if err := r.cluster.Stop(t); err != nil {
+	stop := func(t *loop.Task, g *run) error {
+		g.nemesis.Stop(t)
+		return g.cluster.Stop(t)
+	}
+	if err := r.inGroups(t, stop); err != nil {
 		r.Trouble(fmt.Errorf("cannot stop the cluster: %w", err))
 	}
 	if r.failure == nil {
@@ -141,12 +165,18 @@ func (r *run) conduct(t *loop.Task) {
 // play is the test proper.
 func (r *run) play(t *loop.Task) {
 	r.phase, r.start = Driving, t.Now()
-	r.nemesis.Start()
+	for _, g := range r.groups {
+		g.nemesis.Start()
+	}
 	if r.drive(t); r.over {
 		return
 	}
 	r.phase = Healing
-	r.nemesis.Heal(t)
+	r.driver.Spare()
+	_ = r.inGroups(t, func(t *loop.Task, g *run) error {
+		g.nemesis.Heal(t)
+		return nil
+	})
 	served := r.driver.Close(t, t.Now()+r.patience())
 	switch {
 	case r.over:
@@ -194,11 +224,12 @@ func (r *run) note(kind history.IncidentType, id node.ID, text string) {
 
 // Event implements clusters.Observer.
 func (r *run) Event(e *history.Event) {
-	e.Time = r.loop.Now()
-	r.event(e)
+	top := r.top()
+	e.Time, e.Object = r.loop.Now(), r.object
+	top.event(e)
 	r.nemesis.Event(e)
-	if r.opts.Event != nil {
-		r.opts.Event(e)
+	if top.opts.Event != nil {
+		top.opts.Event(e)
 	}
 }
 
@@ -211,8 +242,8 @@ func (r *run) operation(op *history.Op) {
 
 // Log implements clusters.Observer.
 func (r *run) Log(id node.ID, line string) {
-	if r.writer != nil {
-		r.writer.Log(id.Name(), r.loop.Now(), line)
+	if w := r.top().writer; w != nil {
+		w.Log(id.Name().In(r.object), r.loop.Now(), line)
 	}
 }
 
@@ -224,8 +255,8 @@ func (r *run) Exited(id node.ID, e clusters.Exit) {
 // Trouble implements clusters.Observer.
 func (r *run) Trouble(err error) {
 	r.note(history.Trouble, 0, err.Error())
-	if errors.Is(err, clusters.ErrBackend) && r.failure == nil {
-		r.failure = err
-		r.end()
+	if top := r.top(); errors.Is(err, clusters.ErrBackend) && top.failure == nil {
+		top.failure = err
+		top.end()
 	}
 }

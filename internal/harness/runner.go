@@ -10,11 +10,11 @@ import (
 
 	"github.com/hashicorp/go-multierror"
 
+	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/clusters/host"
 	"github.com/adochaos/adochaos/internal/clusters/sim"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/loop"
-	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/systems"
 	"github.com/adochaos/adochaos/internal/workloads"
@@ -44,7 +44,7 @@ type RunOptions struct {
 	Progress func(Status)
 	// Stepped, if set, takes each call that the workload draws.
 	Stepped func(workloads.Step)
-	// Tap, if set, is given to the simulator.
+	// Tap, if set, is given to the simulator, for the first consensus group.
 	Tap sim.Tap
 	// Event and Op, if set, take each line of the trace and of the history.
 	Event func(*history.Event)
@@ -95,11 +95,10 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 	if err != nil {
 		return nil, err
 	}
-	protocol, err := system.Build(t.Spec())
-	if err != nil {
+	r := &run{ctx: ctx, test: t, opts: opts, records: newRecords(t, system, rn.ops[:0])}
+	if err := r.divide(); err != nil {
 		return nil, err
 	}
-	r := &run{ctx: ctx, test: t, opts: opts, records: newRecords(t, system, rn.ops[:0])}
 	if opts.Out != "" {
 		if err := r.store(opts.Out, cmp.Or(opts.Name, dirName(t))); err != nil {
 			return nil, err
@@ -109,9 +108,9 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 	var leftover error
 	switch t.Backend {
 	case Sim:
-		rn.simulate(r, protocol)
+		rn.simulate(r)
 	case Docker:
-		leftover = rn.contain(r, protocol)
+		leftover = rn.contain(r)
 	default:
 		return nil, fmt.Errorf("the backend %q must be settled before a run", t.Backend)
 	}
@@ -154,12 +153,17 @@ func (r *run) turn() {
 	r.loop.Run()
 }
 
-func (rn *Runner) simulate(r *run, protocol node.Protocol) {
+func (rn *Runner) simulate(r *run) {
 	watch := &host.Watch{}
-	r.loop = loop.NewVirtual()
-	r.cluster = sim.New(sim.Options{
-		Loop: r.loop, Protocol: protocol, Observer: r, Seed: r.test.Seed, Settings: r.test.Settings,
-		Watch: watch, Steady: r.test.Steady, Tap: r.opts.Tap, Verbatim: r.verbatim,
+	_ = r.openGroups(loop.NewVirtual(), func(g *run) (clusters.Cluster, error) {
+		opts := sim.Options{
+			Loop: g.loop, Protocol: g.protocol, Observer: g, Seed: g.test.Seed, Settings: g.test.Settings,
+			Watch: watch, Steady: g.test.Steady, Verbatim: g.verbatim,
+		}
+		if g.place == 0 {
+			opts.Tap = r.opts.Tap
+		}
+		return sim.New(opts), nil
 	})
 	running, finish := context.WithCancel(context.Background())
 	go func() {
@@ -174,22 +178,22 @@ func (rn *Runner) simulate(r *run, protocol node.Protocol) {
 }
 
 // contain returns the error of the tear-down.
-func (rn *Runner) contain(r *run, protocol node.Protocol) error {
+func (rn *Runner) contain(r *run) error {
 	if rn.Containers == nil {
 		r.failure = errors.New("there is no connection to Docker")
 		return nil
 	}
-	r.loop = loop.NewReal()
-	if r.cluster, r.failure = rn.Containers.cluster(r, protocol); r.failure != nil {
+	open := func(g *run) (clusters.Cluster, error) { return rn.Containers.cluster(g, g.protocol) }
+	if r.failure = r.openGroups(loop.NewReal(), open); r.failure != nil {
 		if r.ctx.Err() != nil {
 			r.failure = nil
 			r.note(history.Trouble, 0, "it was interrupted")
 		}
-		return nil
+		return r.closeGroups()
 	}
 	r.turn()
 	if r.operator != nil {
 		r.operator.callers.Close()
 	}
-	return r.cluster.Close()
+	return r.closeGroups()
 }

@@ -9,6 +9,7 @@ import (
 
 // Stage is a simulated run as a script sees it. The script takes the place of the
 // schedule and of the clients' draws, and when it returns the run heals as any other.
+// Where there are several consensus groups, it has the first.
 type Stage struct {
 	Task    *loop.Task
 	Cluster *sim.Cluster
@@ -18,8 +19,8 @@ type Stage struct {
 
 // drive lets faults and clients act until it is time to heal.
 func (r *run) drive(t *loop.Task) {
-	if cluster, simulated := r.cluster.(*sim.Cluster); simulated && r.opts.Direct != nil {
-		r.opts.Direct(Stage{t, cluster, r.nemesis, r.driver})
+	if cluster, simulated := r.groups[0].cluster.(*sim.Cluster); simulated && r.opts.Direct != nil {
+		r.opts.Direct(Stage{t, cluster, r.groups[0].nemesis, r.driver})
 		return
 	}
 	r.driver.Start(r.loop, r.test.TimeLimit.Std())

@@ -10,12 +10,9 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ado"
 	"github.com/adochaos/adochaos/internal/checker/linearizable"
-	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/report"
 	"github.com/adochaos/adochaos/internal/systems"
 )
 
@@ -68,7 +65,7 @@ func (r *records) conclude(ctx context.Context, explain func(*results.Run) *resu
 		return nil, err
 	}
 	stored := &Stored{records: r, lin: r.linearizability(), run: &results.Run{
-		Dir: r.writer.Dir(), Test: test, Ops: r.ops, Events: r.events, Incidents: r.incidents, Complete: complete,
+		Dir: r.writer.Dir(), Test: test, Ops: r.ops, Methods: r.methods, Events: r.events, Incidents: r.incidents, Complete: complete,
 	}}
 	stored.place(s)
 	// The verdict is stored before the replay, which may take as long as the run did.
@@ -111,6 +108,12 @@ func Load(ctx context.Context, catalog *systems.Catalog, dir string, tune func(*
 		return nil, err
 	}
 	r := newRecords(t, system, nil)
+	if err := r.checkObjects(run); err != nil {
+		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
+	for i := range run.Methods {
+		r.method(&run.Methods[i])
+	}
 	ops := run.Ops
 	for i := range run.Events {
 		for ; len(ops) > 0 && ops[0].Time <= run.Events[i].Time; ops = ops[1:] {
@@ -160,24 +163,4 @@ func (s *Stored) Write(ctx context.Context) error {
 		return err
 	}
 	return s.WriteReport(ctx, filepath.Join(s.run.Dir, results.ReportFile))
-}
-
-// WriteReport writes only the run's HTML report, to path.
-func (s *Stored) WriteReport(ctx context.Context, path string) error {
-	var inside report.Inside
-	for _, stream := range s.records.streams {
-		switch c := stream.Stream.(type) {
-		case *qtree.Checker:
-			inside.Trees = c.Trees()
-		case *ado.Checker:
-			inside.Caches = c.Trees()
-		}
-	}
-	if s.run.Summary.Checks[checker.Linearizable].Verdict == checker.Invalid {
-		var err error
-		if inside.Porcupine, err = linearizable.Visualize(ctx, s.run.Ops, s.lin); err != nil {
-			s.run.Warnings = append(s.run.Warnings, "Porcupine's view is missing: "+err.Error())
-		}
-	}
-	return report.WriteRunTo(path, s.run, inside)
 }

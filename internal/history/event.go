@@ -1,12 +1,29 @@
 package history
 
-import "time"
+import (
+	"strings"
+	"time"
+)
 
 // TracePrefix opens a trace event on a node's standard output.
 const TracePrefix = "adochaos:"
 
 // Node is a node's name.
 type Node string
+
+// In returns the node's name among those of several consensus groups.
+func (n Node) In(object string) Node {
+	if object == "" {
+		return n
+	}
+	return Node(object) + "." + n
+}
+
+// Within undoes In, and reports whether the node is of that group.
+func (n Node) Within(object string) (Node, bool) {
+	local, ok := strings.CutPrefix(string(n), string(Node("").In(object)))
+	return Node(local), ok
+}
 
 // EventOp says what a trace event reports.
 type EventOp string
@@ -75,14 +92,16 @@ const (
 type Event struct {
 	// Time is when the harness saw the event. It places the event on a chart and
 	// decides nothing, because nodes share no clock.
-	Time   time.Duration `json:"time,omitempty"`
-	Node   Node          `json:"node"`
-	Op     EventOp       `json:"op"`
-	Tree   string        `json:"tree,omitempty"`
-	Round  Round         `json:"round,omitzero"`
-	Value  string        `json:"value,omitempty"`
-	Parent Round         `json:"parent,omitzero"`
-	For    Node          `json:"for,omitempty"`
+	Time time.Duration `json:"time,omitempty"`
+	Node Node          `json:"node"`
+	// Object is the node's consensus group, in a run that has several. The harness fills it in.
+	Object string  `json:"object,omitempty"`
+	Op     EventOp `json:"op"`
+	Tree   string  `json:"tree,omitempty"`
+	Round  Round   `json:"round,omitzero"`
+	Value  string  `json:"value,omitempty"`
+	Parent Round   `json:"parent,omitzero"`
+	For    Node    `json:"for,omitempty"`
 	// Fast marks a Vote or Commit of a fast round, in which each node may vote for
 	// another Value and a commit needs a larger quorum.
 	Fast bool `json:"fast,omitempty"`

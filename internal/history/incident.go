@@ -22,6 +22,8 @@ const (
 	// Served and Stalled close that phase: the cluster did or did not serve.
 	Served  IncidentType = "served"
 	Stalled IncidentType = "stalled"
+	// Blocked is a part of the workload that a healed cluster is right not to serve.
+	Blocked IncidentType = "blocked"
 	// Ended says that every record of the run is complete.
 	Ended IncidentType = "end"
 )
@@ -35,9 +37,12 @@ type Incident struct {
 	Nemesis string `json:"nemesis,omitempty"`
 	Shape   string `json:"shape,omitempty"`
 	Nodes   []Node `json:"nodes,omitempty"`
+	// Object is the consensus group, in a run that has several.
+	Object string `json:"object,omitempty"`
 	// Text says what happened, as a phrase for people.
 	Text string `json:"text,omitempty"`
-	// Ops and Events are how many lines of the history and of the trace Ended vouches for.
-	Ops    int `json:"ops,omitempty"`
-	Events int `json:"events,omitempty"`
+	// Ops, Events and Methods are how many lines of each of those files Ended vouches for.
+	Ops     int `json:"ops,omitempty"`
+	Events  int `json:"events,omitempty"`
+	Methods int `json:"methods,omitempty"`
 }

@@ -32,6 +32,7 @@ func (e *Event) AppendJSON(b []byte) []byte {
 		b = append(strconv.AppendInt(append(b, `"time":`...), int64(e.Time), 10), ',')
 	}
 	b = appendQuoted(append(b, `"node":`...), string(e.Node))
+	b = appendOptional(b, `,"object":`, e.Object)
 	b = appendQuoted(append(b, `,"op":`...), string(e.Op))
 	b = appendOptional(b, `,"tree":`, e.Tree)
 	if !e.Round.IsZero() {

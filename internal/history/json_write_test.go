@@ -36,7 +36,7 @@ func sampleEvent(t *testing.T, text string) Event {
 		Weights: []int{3, 1}, Leaders: nodes, Method: LeaderAlone, Pipelined: true,
 	})
 	return everyField(t, Event{
-		Time: 1, Node: "n1", Op: Add, Tree: "7", Round: NewRound(3, 12), Value: "v" + text, Parent: Root(), For: "n2", Fast: true, Voters: nodes, Config: &config,
+		Time: 1, Node: "n1", Object: "data", Op: Add, Tree: "7", Round: NewRound(3, 12), Value: "v" + text, Parent: Root(), For: "n2", Fast: true, Voters: nodes, Config: &config,
 	})
 }
 

@@ -140,10 +140,10 @@ func ReadIncidents(r io.Reader, name string, each func(*Incident) error) (warnin
 			return false, err
 		}
 		switch incident.Type {
-		case FaultStart, FaultStop, Trouble, Crashed, Halted, Healed, Served, Stalled, Ended:
+		case FaultStart, FaultStop, Trouble, Crashed, Halted, Healed, Served, Stalled, Blocked, Ended:
 			return true, nil
 		}
-		return false, fmt.Errorf("type %q is not start, stop, trouble, crash, halt, healed, served, stalled or end", excerpt(string(incident.Type)))
+		return false, fmt.Errorf("type %q is not start, stop, trouble, crash, halt, healed, served, stalled, blocked or end", excerpt(string(incident.Type)))
 	}, func() error { return each(&incident) })
 	return s.warnings, err
 }

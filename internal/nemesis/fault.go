@@ -28,7 +28,9 @@ type Schedule []Strike
 
 // Strike is a moment at which faults begin and end.
 type Strike struct {
-	// Wait counts from the strike before.
+	// Object is the consensus group to strike, where the workload has several.
+	Object string `json:"object,omitempty"`
+	// Wait counts from the strike before, at the same Object.
 	Wait settings.Duration `json:"wait,omitempty"`
 	// On, if set, is waited for after that.
 	On     *Trigger `json:"on,omitempty"`

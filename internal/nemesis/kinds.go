@@ -40,7 +40,7 @@ type Kind struct {
 
 // Kinds returns every nemesis.
 func Kinds() []Kind {
-	return []Kind{partitionKind(), killKind(), pauseKind(), packetKind(), powerKind(), diskKind(), clockKind(), reconfigureKind(), byzantineKind(), twinsKind()}
+	return []Kind{partitionKind(), killKind(), pauseKind(), packetKind(), powerKind(), diskKind(), clockKind(), reconfigureKind(), byzantineKind(), twinsKind(), clientCrashKind()}
 }
 
 // CrashWorld returns the nemeses that every reference protocol must withstand.

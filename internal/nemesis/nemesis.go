@@ -36,6 +36,8 @@ type Options struct {
 	Admin Admin
 	// Untraced is played in place of the Schedule until the first trace event.
 	Untraced Schedule
+	// Ambush is needed for ClientCrash.
+	Ambush Ambush
 	// Record takes each incident, and does not keep the pointer.
 	Record func(*history.Incident)
 	// Trouble takes what could not be done.

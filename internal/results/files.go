@@ -14,6 +14,7 @@ import (
 const (
 	TestFile     = "test.json"
 	HistoryFile  = "history.jsonl"
+	MethodsFile  = "methods.jsonl"
 	TraceFile    = "trace.jsonl"
 	FaultsFile   = "faults.jsonl"
 	LogsDir      = "logs"

@@ -38,6 +38,9 @@ func (s *Summary) Title() string {
 		title += " with bug " + s.Bug
 	}
 	nodes := phrase.Count(s.Nodes, "node")
+	if len(s.Objects) > 0 {
+		nodes = phrase.Count(len(s.Objects), "group") + " of " + nodes
+	}
 	if len(s.Byzantine) > 0 {
 		nodes += " with " + phrase.Nodes(s.Byzantine) + " Byzantine"
 	}

@@ -24,6 +24,8 @@ type Run struct {
 	Ops       []history.Op
 	Events    []history.Event
 	Incidents []history.Incident
+	// Methods are the calls that the operations made on their objects, where they are procedures.
+	Methods []history.Op
 	// Summary is nil if the run has not been judged.
 	Summary *Summary
 	// Diagram is nil unless the run failed in the simulator.
@@ -66,6 +68,9 @@ func Load(dir string) (*Run, error) {
 	}
 	if err == nil {
 		err = loadStream(run, HistoryFile, history.ReadOps, &run.Ops, end.Ops)
+	}
+	if _, absent := os.Stat(filepath.Join(dir, MethodsFile)); err == nil && (absent == nil || end.Methods > 0) {
+		err = loadStream(run, MethodsFile, history.ReadOps, &run.Methods, end.Methods)
 	}
 	if err == nil {
 		err = loadStream(run, TraceFile, history.ReadTrace, &run.Events, end.Events)

@@ -20,6 +20,8 @@ type Summary struct {
 	Bug      string   `json:"bug,omitempty"`
 	Seed     uint64   `json:"seed"`
 	Nodes    int      `json:"nodes"`
+	// Objects names the consensus groups, each of so many Nodes, if there are several.
+	Objects []string `json:"objects,omitempty"`
 	// Byzantine names the nodes that could lie. The checks ignore what they reported.
 	Byzantine []history.Node `json:"byzantine,omitempty"`
 	Dir       string         `json:"dir,omitempty"`

@@ -21,6 +21,8 @@ const flushBytes = 256 << 10
 type Writer struct {
 	dir                    string
 	events, ops, incidents stream
+	// methods has no file until its first line.
+	methods stream
 	// logs holds the lines not yet written. Their files are opened only to
 	// flush, because the number of node names has no bound.
 	logs     map[history.Node][]byte
@@ -87,6 +89,21 @@ func (w *Writer) Op(op *history.Op) {
 	}
 }
 
+// Method adds a line to methods.jsonl.
+func (w *Writer) Method(op *history.Op) {
+	if w.methods.file == nil && w.writable() {
+		path := filepath.Join(w.dir, MethodsFile)
+		file, err := os.Create(path)
+		w.methods.file = file
+		w.fail(path, err)
+	}
+	if w.writable() {
+		w.methods.pending = append(op.AppendJSON(w.methods.pending), '\n')
+		w.methods.lines++
+		w.spill()
+	}
+}
+
 // Event adds a line to trace.jsonl.
 func (w *Writer) Event(e *history.Event) {
 	if w.writable() {
@@ -101,8 +118,10 @@ func (w *Writer) Event(e *history.Event) {
 func (w *Writer) Incident(i *history.Incident) {
 	ended := i.Type == history.Ended
 	if ended && w.Flush() == nil {
-		for _, s := range []*stream{&w.events, &w.ops} {
-			w.fail(s.file.Name(), s.sync())
+		for _, s := range []*stream{&w.events, &w.methods, &w.ops} {
+			if s.file != nil {
+				w.fail(s.file.Name(), s.sync())
+			}
 		}
 	}
 	if !w.writable() {
@@ -110,7 +129,7 @@ func (w *Writer) Incident(i *history.Incident) {
 	}
 	stamped := *i
 	if ended {
-		stamped.Ops, stamped.Events = w.ops.lines, w.events.lines
+		stamped.Ops, stamped.Events, stamped.Methods = w.ops.lines, w.events.lines, w.methods.lines
 	}
 	line, err := json.Marshal(&stamped)
 	w.fail(w.incidents.file.Name(), err)
@@ -144,7 +163,7 @@ func (w *Writer) Flush() error {
 	clear(w.logs)
 	w.logBytes = 0
 	for _, s := range w.streams() {
-		if w.err == nil {
+		if w.err == nil && s.file != nil {
 			w.fail(s.file.Name(), s.flush())
 		}
 	}
@@ -166,7 +185,7 @@ func (w *Writer) Close() error {
 	return w.err
 }
 
-func (w *Writer) streams() [3]*stream { return [3]*stream{&w.events, &w.ops, &w.incidents} }
+func (w *Writer) streams() [4]*stream { return [4]*stream{&w.events, &w.ops, &w.incidents, &w.methods} }
 
 func (w *Writer) writable() bool {
 	if w.closed {
@@ -176,7 +195,7 @@ func (w *Writer) writable() bool {
 }
 
 func (w *Writer) spill() {
-	if len(w.events.pending)+len(w.ops.pending)+len(w.incidents.pending)+w.logBytes >= flushBytes {
+	if len(w.events.pending)+len(w.ops.pending)+len(w.methods.pending)+len(w.incidents.pending)+w.logBytes >= flushBytes {
 		_ = w.Flush()
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine/bpconlies"
 	"github.com/adochaos/adochaos/internal/protocols/byzpaxos"
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 func byzantinePaxosFamily() []System {
@@ -31,7 +30,7 @@ func byzantinePaxosFamily() []System {
 			Client: func(opts client.Options) client.Caller {
 				return client.NewPoller(opts, func(s node.Set) bool { return s != 0 })
 			},
-			Workloads: []workloads.Name{workloads.Register}, Nemeses: nemesis.CrashWorld(), Inside: inside(pcon.PCon),
+			Replicates: true, Nemeses: nemesis.CrashWorld(), Inside: inside(pcon.PCon),
 		},
 		System{
 			Name: "bpcon", Help: "Lamport's Byzantine Paxos, in which honest acceptors act out PCon among nodes that lie",
@@ -41,7 +40,7 @@ func byzantinePaxosFamily() []System {
 			Client: func(opts client.Options) client.Caller {
 				return client.NewPoller(opts, byzpaxos.OneHonest(opts.Spec.Members))
 			},
-			Workloads: []workloads.Name{workloads.Register}, Nemeses: nemesis.CrashWorld(), Inside: inside(pcon.BPCon),
+			Replicates: true, Nemeses: nemesis.CrashWorld(), Inside: inside(pcon.BPCon),
 		}.against(Liars{Tolerated: belowAThird, Forger: bpconlies.New}),
 	}
 }

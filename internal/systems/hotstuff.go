@@ -11,7 +11,6 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/hotstuff"
 	"github.com/adochaos/adochaos/internal/protocols/jolteon"
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 func hotstuffFamily() []System {
@@ -35,7 +34,7 @@ func hotstuffFamily() []System {
 // onBlocks completes the row of a protocol that is built on package blocks.
 func onBlocks(variant func(node.Spec) blocks.Variant, s System) System {
 	s.Nodes, s.Sizes = 4, []int{4, 4, 4, 4, 4, 4, 5, 6, 7}
-	s.Workloads, s.Nemeses = []workloads.Name{workloads.Register}, nemesis.CrashWorld()
+	s.Replicates, s.Nemeses = true, nemesis.CrashWorld()
 	s.Client = func(opts client.Options) client.Caller {
 		return client.NewPoller(opts, variant(opts.Spec).Committee.HasHonest)
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/etcdraft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 // libraryFamily holds the Raft libraries of others, each in a thin node of ours.
@@ -19,10 +18,10 @@ func libraryFamily() []System {
 		Name: "etcd-raft", Help: "the library go.etcd.io/raft/v3, unmodified, with ReadIndex, snapshots and changes of members",
 		Nodes: 5, Sizes: []int{3, 3, 3, 4, 4, 5, 5, 5, 6, 7},
 		Options: etcdraft.Options(), Protocol: etcdraft.New, Client: seeker,
-		Variants:  [][]string{{"reconfig=joint"}},
-		Workloads: []workloads.Name{workloads.Register},
-		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
-		Inside:    digestChecks(), ChangesOnApply: true,
+		Variants:   [][]string{{"reconfig=joint"}},
+		Replicates: true,
+		Nemeses:    append(nemesis.CrashWorld(), nemesis.Reconfigure),
+		Inside:     digestChecks(), ChangesOnApply: true,
 	}, hashicorp}
 }
 

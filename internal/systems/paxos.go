@@ -21,7 +21,7 @@ func paxosFamily() []System {
 	logOf := func(v multi.Variant, name, help string) System {
 		return System{
 			Name: name, Help: help, Nodes: 5, Sizes: sizes, Options: v.Options(), Bugs: v.Bugs(), Protocol: v.New, Client: seeker,
-			Workloads: []workloads.Name{workloads.Register}, Nemeses: nemesis.CrashWorld(), Inside: []Check{decrees},
+			Replicates: true, Nemeses: nemesis.CrashWorld(), Inside: []Check{decrees},
 		}
 	}
 

@@ -8,7 +8,6 @@ import (
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine/pbftlies"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/pbft"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 func pbftFamily() []System {
@@ -16,9 +15,9 @@ func pbftFamily() []System {
 		Name: "pbft", Help: "PBFT with checkpoints, view changes and state transfer, against nodes that lie",
 		Nodes: 4, Sizes: []int{4, 4, 4, 4, 4, 4, 5, 6, 7},
 		Options: pbft.Options(), Bugs: pbft.Bugs(), Protocol: pbft.New,
-		Client:    func(opts client.Options) client.Caller { return client.NewPoller(opts, pbft.Convinces(opts.Spec)) },
-		Workloads: []workloads.Name{workloads.Register},
-		Nemeses:   nemesis.CrashWorld(),
+		Client:     func(opts client.Options) client.Caller { return client.NewPoller(opts, pbft.Convinces(opts.Spec)) },
+		Replicates: true,
+		Nemeses:    nemesis.CrashWorld(),
 		Inside: []Check{{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
 			return qtree.New(qtree.Options{Model: qtree.SingleDecree, Byzantine: spec.Byzantine.Names(), Clients: true})
 		}}},

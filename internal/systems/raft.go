@@ -7,18 +7,17 @@ import (
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/raft"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 func raftFamily() []System {
 	return []System{{
 		Name: "raft", Help: "Raft with pre-vote, ReadIndex, snapshots and four ways to change its members",
 		Nodes: 5, Sizes: []int{3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 7},
-		Options: raft.Options(), Bugs: raft.Bugs(), Protocol: raft.New, Client: seeker,
-		Variants:  [][]string{{"reconfig=joint"}, {"reconfig=primary-backup"}, {"reconfig=dynamic-quorum"}},
-		Workloads: []workloads.Name{workloads.Register},
-		Nemeses:   append(nemesis.CrashWorld(), nemesis.Reconfigure),
-		Inside:    branchChecks(),
+		Options: raft.Options(), Bugs: append(raft.Bugs(), workloadBugs()...), Protocol: raft.New, Client: seeker,
+		Variants:   [][]string{{"reconfig=joint"}, {"reconfig=primary-backup"}, {"reconfig=dynamic-quorum"}},
+		Replicates: true,
+		Nemeses:    append(nemesis.CrashWorld(), nemesis.Reconfigure),
+		Inside:     branchChecks(),
 	}}
 }
 

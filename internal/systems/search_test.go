@@ -15,6 +15,7 @@ import (
 	"github.com/adochaos/adochaos/internal/harness/shrink"
 	"github.com/adochaos/adochaos/internal/measure"
 	"github.com/adochaos/adochaos/internal/nemesis"
+	"github.com/adochaos/adochaos/internal/protocols/raft"
 	"github.com/adochaos/adochaos/internal/systems"
 )
 
@@ -66,7 +67,7 @@ func BenchmarkSearch(b *testing.B) {
 	oneCore(b)
 	harness.TuneForSearch()
 	for b.Loop() {
-		bugs := lookup(b, "raft").Bugs
+		bugs := raft.Bugs()
 		var table strings.Builder
 		w := tabwriter.NewWriter(&table, 0, 0, 2, ' ', 0)
 		fmt.Fprintln(w, "bug\tguided, all checks\tguided, linearizable\trandom, linearizable")
@@ -109,7 +110,7 @@ func findsAlways(b *testing.B, name string, plan harness.Plan) {
 func BenchmarkForks(b *testing.B) {
 	oneCore(b)
 	harness.TuneForSearch()
-	for _, bug := range lookup(b, "raft").Bugs {
+	for _, bug := range raft.Bugs() {
 		plan := buggy("raft", bug.Name)
 		plan.Checks = []checker.Name{checker.QTree, checker.Linearizable}
 		if load(b, filepath.Join(scenarios, "raft", bug.Name+".txt")).Expects[0].Check != checker.Progress {
@@ -140,7 +141,7 @@ func BenchmarkShrink(b *testing.B) {
 			times       []time.Duration
 		)
 		runner := &harness.Runner{}
-		for _, bug := range lookup(b, "raft").Bugs {
+		for _, bug := range raft.Bugs() {
 			recipe := compile(b, buggy("raft", bug.Name))
 			for i := range uint64(3) {
 				found, _ := hunt(b, recipe, 1+i*seedsApart, func(int) bool { return true })

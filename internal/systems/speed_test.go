@@ -121,7 +121,7 @@ func footprint(b *testing.B, test *harness.Test) (memory, disk int) {
 func BenchmarkFootprint(b *testing.B) {
 	const mostGrowth = 2
 	for _, v := range variants(b) {
-		if lookup(b, v.plan.System).Workloads[0] == workloads.Consensus {
+		if lookup(b, v.plan.System).Serves()[0] == workloads.Consensus {
 			// Its keys keep coming, and a decision must be kept for good.
 			continue
 		}

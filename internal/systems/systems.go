@@ -29,10 +29,12 @@ type System struct {
 	// Variants are the options, as key=value, that make another protocol of it. Tests
 	// and benchmarks cover each besides the defaults.
 	Variants [][]string `json:"-"`
-	// Workloads lists the default first.
-	Workloads []workloads.Name `json:"workloads"`
-	Nemeses   []nemesis.Name   `json:"nemeses"`
-	Inside    []Check          `json:"-"`
+	// Replicates says that the protocol replicates an smr.Machine, and so serves every workload
+	// of that. Any other lists its Workloads, the default first.
+	Replicates bool             `json:"-"`
+	Workloads  []workloads.Name `json:"workloads"`
+	Nemeses    []nemesis.Name   `json:"nemeses"`
+	Inside     []Check          `json:"-"`
 
 	// Outside, if set, is a program of its own, which takes the place of all below.
 	Outside *outside.Definition `json:"-"`
@@ -83,6 +85,9 @@ func (s *System) Build(spec node.Spec) (node.Protocol, error) {
 	}
 	innocent := spec
 	innocent.Byzantine = 0
+	if _, inClients := workloads.BugNamed(spec.Bug); inClients && s.Replicates {
+		innocent.Bug = ""
+	}
 	protocol, err := s.Protocol(innocent)
 	if err != nil || s.Liars == nil {
 		return protocol, err
@@ -107,6 +112,9 @@ func (s *System) Bug(name string) (node.Bug, error) {
 			return b, nil
 		}
 		names = append(names, b.Name)
+	}
+	if b, ok := workloads.BugNamed(name); ok && s.Replicates {
+		return b.Bug, nil
 	}
 	return node.Bug{}, spelling.Unknown(s.Name+" bug", name, names)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine/turtlelies"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/turtle"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 func turtleFamily() []System {
@@ -40,7 +39,7 @@ func turtleFamily() []System {
 // stacked completes the row of a stack of turtles.
 func stacked(stack turtle.Stack, s System) System {
 	s.Options, s.Bugs, s.Protocol, s.Client = turtle.Options(), stack.Bugs(), stack.New, seeker
-	s.Workloads, s.Nemeses = []workloads.Name{workloads.Register}, nemesis.CrashWorld()
+	s.Replicates, s.Nemeses = true, nemesis.CrashWorld()
 	s.Inside = []Check{
 		{checker.Turtle, func(spec node.Spec, _ checker.Stream) checker.Stream { return turtlecheck.New(spec.Byzantine.Names()) }},
 		{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {

@@ -12,8 +12,8 @@ import (
 const Lock Name = "lock"
 
 const (
-	// hold is the procedure, and each of its steps is an operation of the history.
-	hold   history.Func = "hold"
+	// hold is the whole procedure, and each of its steps is an operation of the history.
+	hold   history.Func = "lock"
 	unlock history.Func = "unlock"
 )
 

@@ -4,6 +4,7 @@ package progress
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
@@ -17,17 +18,24 @@ const NoService checker.Rule = "no-service"
 func Check(incidents []history.Incident) checker.Result {
 	var healed *history.Incident
 	troubled := false
+	// Where there are several consensus groups, each is healed by itself.
+	var (
+		nodes          int
+		deeds, blocked []string
+	)
 	for at, i := range incidents {
 		switch {
 		case i.Type == history.Trouble:
 			troubled = true
 		case i.Type == history.Healed:
-			healed = &incidents[at]
+			healed, nodes, deeds = &incidents[at], nodes+len(i.Nodes), append(deeds, i.Text)
+		case i.Type == history.Blocked:
+			blocked = append(blocked, i.Text)
 		case healed == nil:
 		case i.Type == history.Served:
 			return checker.Result{
-				Verdict: checker.Valid,
-				Summary: fmt.Sprintf("%d nodes served again within %v of healing", len(healed.Nodes), (i.Time - healed.Time).Round(time.Millisecond)),
+				Verdict: checker.Valid, Warnings: blocked,
+				Summary: fmt.Sprintf("%d nodes served again within %v of healing", nodes, (i.Time - healed.Time).Round(time.Millisecond)),
 			}
 		case i.Type == history.Stalled && troubled:
 			return checker.Result{Explanation: "The cluster did not serve again, but the harness had trouble of its own, which may be why."}
@@ -35,7 +43,7 @@ func Check(incidents []history.Incident) checker.Result {
 			return checker.Result{
 				Verdict: checker.Invalid, Rule: NoService, Time: i.Time,
 				Explanation: fmt.Sprintf("At %.3f s the nemesis %s. That is enough to serve, yet %v later a client was still waiting for an answer.",
-					healed.Time.Seconds(), healed.Text, (i.Time - healed.Time).Round(time.Second)),
+					healed.Time.Seconds(), strings.Join(deeds, ", and "), (i.Time - healed.Time).Round(time.Second)),
 			}
 		}
 	}

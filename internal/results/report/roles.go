@@ -95,19 +95,24 @@ func (r *reign) endedBy(e *history.Event) bool {
 func memberships(events []history.Event, nodes []history.Node, end instant) []span {
 	var spans []span
 	current := map[history.Node]int{}
-	var latest *history.Event
+	// Each consensus group has a membership of its own, in its own names.
+	latest := map[string]*history.Event{}
 	for i := range events {
 		e := &events[i]
-		if e.Config == nil || latest != nil && e.Round.Compare(latest.Round) <= 0 {
+		if e.Config == nil || latest[e.Object] != nil && e.Round.Compare(latest[e.Object].Round) <= 0 {
 			continue
 		}
-		latest = e
+		latest[e.Object] = e
 		for _, node := range nodes {
+			local, member := node.Within(e.Object)
+			if !member {
+				continue
+			}
 			role := "outside"
 			switch {
-			case slices.Contains(e.Config.Voters, node), slices.Contains(e.Config.Next, node):
+			case slices.Contains(e.Config.Voters, local), slices.Contains(e.Config.Next, local):
 				role = ""
-			case slices.Contains(e.Config.Learners, node):
+			case slices.Contains(e.Config.Learners, local):
 				role = "learner"
 			}
 			if j, had := current[node]; had {

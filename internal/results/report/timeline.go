@@ -174,7 +174,7 @@ func incidents(all []history.Incident, end instant) (faults []span, marks []mark
 			for _, node := range incident.Nodes {
 				marks = append(marks, mark{Time: at, Lane: phrase.Node(node), Kind: string(incident.Type), Text: text})
 			}
-		case history.Trouble, history.Stalled:
+		case history.Trouble, history.Stalled, history.Blocked:
 			marks = append(marks, mark{Time: at, Kind: string(incident.Type), Text: text})
 		}
 	}
