@@ -31,7 +31,9 @@ func (d *desk) Reply(to node.Client, m wire.Message) {
 	reply, ok := m.(*smr.Reply)
 	if t := d.open[to]; ok && t.seq == uint64(reply.Attempt) {
 		delete(d.open, to)
-		d.Env.Reply(to, &smr.Reply{Attempt: t.attempt, Status: reply.Status, Result: reply.Result})
+		answer := *reply
+		answer.Attempt = t.attempt
+		d.Env.Reply(to, &answer)
 	}
 }
 
