@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
@@ -20,7 +21,14 @@ const (
 	maxDepth      = 4
 )
 
+// describer is a message whose Go fields say too little, such as one that holds a library's encoding.
+type describer interface{ Describe() (kind, fields string) }
+
 func typeName(m wire.Message) string {
+	if d, ok := m.(describer); ok {
+		kind, _ := d.Describe()
+		return kind
+	}
 	t := reflect.TypeOf(m)
 	for t.Kind() == reflect.Pointer {
 		t = t.Elem()
@@ -32,11 +40,28 @@ func typeName(m wire.Message) string {
 // fields describes any message by its Go fields, so that a protocol need do nothing to
 // be drawn. It leaves out what is zero, and what means nothing to a reader.
 func fields(m wire.Message) string {
-	v := reflect.Indirect(reflect.ValueOf(m))
-	if v.Kind() != reflect.Struct {
-		return phrase.Clip(value(v, 0), maxFieldsText)
+	var text string
+	switch v := reflect.Indirect(reflect.ValueOf(m)); {
+	case v.Kind() != reflect.Struct:
+		text = value(v, 0)
+	case v.NumField() == 1 && v.Field(0).Kind() == reflect.String:
+		// A protocol from outside sends just a payload.
+		text = quote(v.Field(0).String(), maxFieldsText)
+	default:
+		text = strings.Join(members(v, 0), ", ")
 	}
-	return phrase.Clip(strings.Join(members(v, 0), ", "), maxFieldsText)
+	if d, ok := m.(describer); ok {
+		_, text = d.Describe()
+	}
+	return phrase.Clip(text, maxFieldsText)
+}
+
+// quote gives only the size of what is not text.
+func quote(s string, limit int) string {
+	if !utf8.ValidString(s) || strings.ContainsFunc(s, func(r rune) bool { return r < '\t' }) {
+		return "(" + phrase.Count(len(s), "byte") + ")"
+	}
+	return `"` + phrase.Clip(s, limit) + `"`
 }
 
 func members(v reflect.Value, depth int) []string {
@@ -84,7 +109,7 @@ func value(v reflect.Value, depth int) string {
 	case kind == reflect.Bool:
 		return strconv.FormatBool(v.Bool())
 	case kind == reflect.String:
-		return `"` + phrase.Clip(v.String(), maxStringText) + `"`
+		return quote(v.String(), maxStringText)
 	case depth > maxDepth:
 		return "…"
 	case kind == reflect.Pointer:

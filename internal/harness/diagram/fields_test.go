@@ -43,6 +43,7 @@ func TestAnyMessageIsPutIntoWords(t *testing.T) {
 			voters: node.SetOf(1, 3), seals: []seal{{signer: 1, signature: "sealed"}, {signer: 2}, {signer: 3}, {signer: 4}},
 		},
 		"phase prepare, digest ab01…, data (2 bytes)": {digest: [32]byte{0xab, 1}, data: []byte("xy")},
+		"phase prepare, text (3 bytes)":               {text: "\x01\xffa"},
 	} {
 		if got := fields(m); got != want || typeName(m) != "sample" {
 			t.Errorf("got %s %s, want %s", typeName(m), got, want)

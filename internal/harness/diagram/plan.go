@@ -150,7 +150,7 @@ func (p *plan) followProposal(commit int) {
 	}
 }
 
-// followCall watches an operation, and follows the proposal that carried it.
+// followCall watches an operation, and follows the proposals that carried it.
 func (p *plan) followCall(evidence phrase.Call) {
 	first := evidence.First()
 	c := &call{Call: evidence, client: smr.Command(first.Command).ID().Client}
@@ -176,17 +176,33 @@ func (p *plan) followCall(evidence phrase.Call) {
 	if c.Uncertain() {
 		end = max(end, p.finding.Time)
 	}
-	add := p.latest(p.since(end+1), func(e *history.Event) bool {
-		return e.Time < c.Invoke.Time || e.Op == history.Add && carries(e, c.Invoke.Command)
-	})
-	if add >= 0 && p.run.Events[add].Time >= c.Invoke.Time {
-		p.follow(add, false)
+	var adds []int
+	carries := carrier(c.Invoke.Command)
+	for i, last := p.since(c.Invoke.Time), p.since(end+1); i < last; i++ {
+		if e := &p.run.Events[i]; e.Op == history.Add && carries(e.Value) {
+			adds = append(adds, i)
+		}
+	}
+	// A command that was proposed twice may have been executed twice.
+	if len(adds) > 0 {
+		p.follow(adds[0], false)
+		if first, last := &p.run.Events[adds[0]], adds[len(adds)-1]; p.run.Events[last].Round != first.Round || p.run.Events[last].Tree != first.Tree {
+			p.follow(last, false)
+		}
 	}
 }
 
-func carries(e *history.Event, command string) bool {
-	values := strings.Split(e.Value, history.BatchSeparator)
-	return slices.Contains(values, command) || slices.Contains(values, smr.Digest([]byte(command)))
+// carrier returns a test of whether a value in the trace holds a command, or its digest.
+func carrier(command string) func(value string) bool {
+	digest := smr.Digest([]byte(command))
+	return func(value string) bool {
+		for part := range strings.SplitSeq(value, history.BatchSeparator) {
+			if part == command || part == digest {
+				return true
+			}
+		}
+		return false
+	}
 }
 
 // covers reports whether e concerns the round of about or, within its epoch, a later one.

@@ -38,6 +38,14 @@ type step struct {
 	answers              []clientMessage
 }
 
+// input returns the type of the message from a peer that the step took, if it took one.
+func (s *step) input() string {
+	if s.letter == nil {
+		return ""
+	}
+	return typeName(s.letter.message)
+}
+
 // letter travels in the place of a message between nodes, and says where that came from.
 type letter struct {
 	message wire.Message

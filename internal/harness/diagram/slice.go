@@ -3,7 +3,6 @@ package diagram
 import (
 	"cmp"
 	"maps"
-	"reflect"
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
@@ -97,13 +96,9 @@ func (r *Recorder) lastActs() []finding {
 	}
 	var leads []finding
 	for _, steps := range r.steps {
-		var seen []reflect.Type
+		var seen []string
 		for _, s := range slices.Backward(steps) {
-			var input reflect.Type
-			if s.letter != nil {
-				input = reflect.TypeOf(s.letter.message)
-			}
-			if (input != nil || len(s.sent) > 0) && !slices.Contains(seen, input) {
+			if input := s.input(); (input != "" || len(s.sent) > 0) && !slices.Contains(seen, input) {
 				seen, leads = append(seen, input), append(leads, r.find(s, lead{}))
 			}
 		}
@@ -211,7 +206,12 @@ func (s *slice) quorum(l finding) []*step {
 		claims = []history.Event{*l.event}
 	}
 	for _, claim := range claims {
-		for voter := range node.ParseSet(claim.Voters).Without(l.node).All() {
+		voters := node.ParseSet(claim.Voters)
+		if claim.Op == history.Output && voters == 0 {
+			// A turtle's output rests on whichever inputs its node has heard.
+			voters, claim.Round = node.First(int(node.MaxID)), claim.Round.Prefix(1)
+		}
+		for voter := range voters.Without(l.node).All() {
 			if arrival := s.heard(l, voter, &claim); arrival != nil {
 				arrivals = append(arrivals, arrival)
 			}
@@ -225,9 +225,10 @@ func (s *slice) quorum(l finding) []*step {
 // takes the last. If no message completed the quorum, only such a report will do.
 func (s *slice) heard(l finding, voter node.ID, claim *history.Event) *step {
 	var best, last *step
+	wanted := l.input()
 	for _, at := range slices.Backward(l.before) {
 		got := at.letter
-		if got == nil || got.sender.node != voter || l.letter != nil && reflect.TypeOf(got.message) != reflect.TypeOf(l.letter.message) {
+		if got == nil || got.sender.node != voter || l.letter != nil && typeName(got.message) != wanted {
 			continue
 		}
 		if last == nil && l.letter != nil {

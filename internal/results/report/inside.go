@@ -42,6 +42,10 @@ func newBlame(problems []results.Finding) blame {
 		}
 		for i := range f.Events {
 			e := &f.Events[i]
+			if e.Op == history.Input || e.Op == history.Output {
+				// Their rounds count turtles, and name no node of a tree.
+				continue
+			}
 			if b[e.Tree] == nil {
 				b[e.Tree] = map[history.Round][]*history.Event{}
 			}

@@ -34,6 +34,7 @@ func render[T runPage | campaignPage | Folder](name string, page *T) ([]byte, er
 		"counts":  phrase.Counts,
 		"moment":  phrase.Moment,
 		"seconds": phrase.Seconds,
+		"clip":    phrase.Clip,
 		"node":    phrase.Node,
 		"nodes":   phrase.Nodes,
 		"event":   phrase.Event,

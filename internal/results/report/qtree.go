@@ -68,6 +68,8 @@ func quorumNodes(nodes []qtree.Node, evidence map[history.Round][]*history.Event
 			shown.fact("parent", "unknown, since nobody reported adding this node; it is drawn under the root")
 		case v.parent == 0 && !n.Parent.IsRoot():
 			shown.fact("parent", n.Parent.String()+", which is missing or not below it; it is drawn under the root")
+		case n.Parent.IsRoot():
+			shown.fact("parent", "the root")
 		default:
 			shown.fact("parent", n.Parent.String())
 		}

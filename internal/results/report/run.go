@@ -110,9 +110,22 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 	return writePageTo(path, results.ReportFile, p)
 }
 
-// TreesFirst reports whether the first problem lies in the trace, so that its
-// picture belongs right under its explanation.
-func (p *runPage) TreesFirst() bool { return len(p.Problems) > 0 && len(p.Problems[0].Events) > 0 }
+// TreesFirst reports whether the first problem lies in a tree, which then belongs right
+// under its explanation. Other checks of the trace are better shown by their messages.
+func (p *runPage) TreesFirst() bool {
+	if len(p.Problems) == 0 || len(p.Problems[0].Events) == 0 {
+		return false
+	}
+	check := p.Problems[0].Check
+	return check == checker.QTree || check == checker.ADO || !p.drawsMessages()
+}
+
+// DiagramFirst reports whether the messages are the best picture of the first problem.
+func (p *runPage) DiagramFirst() bool {
+	return p.drawsMessages() && !p.TreesFirst() && len(p.Problems[0].Ops) == 0
+}
+
+func (p *runPage) drawsMessages() bool { return p.Diagram != nil && len(p.Diagram.Rows) > 0 }
 
 // WitnessFirst reports whether the first problem lies in the history, and its operations
 // are few enough to stand right under its explanation.

@@ -114,9 +114,11 @@ function showForest(forest, clock) {
   }
   function select() {
     [tree, open, times] = [forest.trees[menu.selectedIndex], new Set(), null];
+    // A tree that fits needs no folds.
+    if (tree.nodes.length <= 12) open = new Set(tree.nodes.keys());
     chosen = tree.nodes.findLast(node => node.blamed);
     details.replaceChildren(chosen ? nodeDetails(chosen) : html("span", { class: "faint" }, "Click a node for its details, or a +number to unfold it."));
-    const notes = [`${number(tree.size)} nodes`];
+    const notes = [`${number(tree.size)} node${tree.size === 1 ? "" : "s"}`];
     if (tree.nodes.length <= tree.size) notes.push(`${number(tree.nodes.length - 1)} of them in this page`);
     if (forest.trees.length < forest.total) notes.push(`showing the ${forest.trees.length} most eventful of ${number(forest.total)} trees`);
     section.querySelector(".note").textContent = notes.join("; ");
