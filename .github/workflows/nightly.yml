@@ -21,6 +21,7 @@ jobs:
       - uses: actions/setup-go@v5
         with:
           go-version-file: go.mod
+      - run: .ci/install etcd:etcd-server python3:python3
       - run: make build
       - name: Run one shard
         # Exit codes 1 and 2 are verdicts, and the merged one decides.

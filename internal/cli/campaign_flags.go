@@ -130,14 +130,12 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 
 // tests returns the file's tests of the named systems or, with no file, one for each.
 func (f *campaignFlags) tests(named []string) (*testfile.File, error) {
-	for _, name := range named {
-		if _, err := f.catalog.Lookup(name); err != nil {
-			return nil, err
-		}
-	}
 	if f.file == "" {
 		file := &testfile.File{Tests: make([]testfile.Test, max(len(named), 1))}
 		for i, name := range named {
+			if _, err := f.catalog.Lookup(name); err != nil {
+				return nil, err
+			}
 			file.Tests[i].Plan.System = name
 		}
 		return file, nil
@@ -149,7 +147,9 @@ func (f *campaignFlags) tests(named []string) (*testfile.File, error) {
 	system := func(t testfile.Test) string { return f.catalog.Name(t.Plan.System) }
 	for _, name := range named {
 		if !slices.ContainsFunc(file.Tests, func(t testfile.Test) bool { return system(t) == name }) {
-			return nil, fmt.Errorf("%s has no test of %s", f.file, name)
+			// A file may define a system that the catalog lacks, so the spelling is checked last.
+			_, unknown := f.catalog.Lookup(name)
+			return nil, cmp.Or(unknown, fmt.Errorf("%s has no test of %s", f.file, name))
 		}
 	}
 	file.Tests = slices.DeleteFunc(file.Tests, func(t testfile.Test) bool { return !slices.Contains(named, system(t)) })

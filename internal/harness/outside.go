@@ -203,6 +203,15 @@ func (o *operator) Ready(t *loop.Task, id node.ID) error {
 	return nil
 }
 
+// doubtClient keeps a client that has never worked from convicting a cluster of not serving.
+func (o *operator) doubtClient() {
+	ops := o.run.ops
+	if len(ops) == 0 || lastWrite(ops) > 0 {
+		return
+	}
+	o.run.Trouble(fmt.Errorf("no write ever succeeded, so the client or the definition may be at fault: the last error was %q", ops[len(ops)-1].Error))
+}
+
 // finish waits for a change of members that is under way in a healed cluster.
 func (o *operator) finish(t *loop.Task) {
 	r := o.run

@@ -189,6 +189,9 @@ func (r *run) play(t *loop.Task) {
 			t.Sleep(pulse)
 		}
 	default:
+		if r.operator != nil {
+			r.operator.doubtClient()
+		}
 		r.note(history.Stalled, 0, "")
 	}
 	r.end()

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/spelling"
 )
@@ -64,6 +65,7 @@ func (d *Definition) Check(options settings.Values) error {
 		unless(d.Nodes >= 0 && d.Nodes <= MaxNodes, "nodes", fmt.Sprintf("a cluster has from 1 to %d nodes", MaxNodes)),
 		unless(timeout == 0 || timeout >= 50*time.Millisecond && timeout <= 10*time.Second, "timeout", "it must be from 50ms to 10s"),
 		unless(path.IsAbs(d.DataDir()) && d.DataDir() != "/", "data", "it must be an absolute path in the container, such as "+DefaultData),
+		unless(!strings.HasPrefix(d.DataDir()+"/", control.KitDir+"/"), "data", control.KitDir+" is taken by adochaos"),
 		unless(len(d.Ports) > 0, "ports", "clients need a port to reach a node, as in ports: {client: 6379}"),
 		unless(len(d.Client) > 0 || d.Connect != nil, "client", "a system needs a client, as in client: [python3, client.py]"),
 		unless(len(d.Client) == 0 || d.Connect == nil, "client", "a system has a client program or Go code, not both"),

@@ -66,6 +66,11 @@ func (e *Engine) ProgramImage(ctx context.Context, src outside.Source, progress 
 // HasCommand reports whether the image says what to run.
 func (i ProgramImage) HasCommand() bool { return len(i.command) > 0 }
 
+// BuildTag returns the tag of the latest image that was built from a directory.
+func BuildTag(dir string) string {
+	return fmt.Sprintf("%s:build-%.8x", images.Repository, sha256.Sum256([]byte(dir)))
+}
+
 // build returns the ID of the image. Its tag is there for Clean to find.
 func (e *Engine) build(ctx context.Context, dir string) (id string, err error) {
 	unread := make(chan error, 1)
@@ -78,7 +83,7 @@ func (e *Engine) build(ctx context.Context, dir string) (id string, err error) {
 	})
 	defer archive.Close()
 	response, err := e.api.ImageBuild(ctx, archive, build.ImageBuildOptions{
-		Tags:   []string{fmt.Sprintf("%s:build-%.8x", images.Repository, sha256.Sum256([]byte(dir)))},
+		Tags:   []string{BuildTag(dir)},
 		Labels: map[string]string{images.Label: "1"}, Remove: true, ForceRemove: true,
 	})
 	var log tail

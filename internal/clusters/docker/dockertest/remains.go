@@ -9,6 +9,7 @@ import (
 
 	"github.com/docker/docker/api/types/container"
 	"github.com/docker/docker/api/types/filters"
+	"github.com/docker/docker/api/types/image"
 	"github.com/docker/docker/api/types/network"
 	"github.com/docker/docker/api/types/volume"
 
@@ -26,6 +27,14 @@ func RunOf(t testing.TB, engine *docker.Engine, pid int) string {
 	}
 	t.Fatalf("process %d has no run (%v)", pid, err)
 	return ""
+}
+
+// RemoveBuild removes the image that was built from a directory.
+func RemoveBuild(t testing.TB, dir string) {
+	t.Helper()
+	if _, err := Engine(t).API().ImageRemove(t.Context(), docker.BuildTag(dir), image.RemoveOptions{PruneChildren: true}); err != nil {
+		t.Error(err)
+	}
 }
 
 // Remains counts the containers, networks and volumes of a run.
