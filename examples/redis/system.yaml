@@ -33,10 +33,10 @@ system:
   leader: [redis-cli, -p, 26379, sentinel, get-master-addr-by-name, main]
   client: [python3, client.py]
 
-time-limit: 12s
+time-limit: 16s
 nemesis: partition
 # Cut the primary off for long enough that another takes its place, and let it back in.
 # Without these lines, the faults are drawn from the seed.
 schedule:
   - wait: 2s
-    faults: [{nemesis: partition, aim: leader, for: 8s}]
+    faults: [{nemesis: partition, aim: leader, for: 14s}]
