@@ -145,6 +145,8 @@ func TestHeardOfClustersAndThresholdsThatBreakARuleAreRefused(t *testing.T) {
 		{"ate", 5, []string{"e=2"}, "E ≥ N/2"},
 		{"ate", 5, []string{"e=5"}, "E < N"},
 		{"ate", 5, []string{"t=5"}, "T < N"},
+		{"ate", 5, []string{"t=12"}, "T < N"},
+		{"ate", 5, []string{"e=6"}, "T is 0 and E is 6"},
 		{"ate", 5, []string{"e=2.5"}, "T is 5 and E is 2.5"},
 		{"ate", 5, []string{"t=-1"}, "neither auto nor a number"},
 		{"ate", 5, []string{"e=NaN"}, "neither auto nor a number"},

@@ -61,17 +61,18 @@ func thresholds(spec node.Spec) (t, e threshold, err error) {
 	e, hasE := given("e")
 	switch {
 	case !hasE && hasT:
-		e = n - t/2
+		e = max(0, n-t/2)
 	case !hasE:
 		// On four nodes, more than 3N/4 would be all.
 		e = min(3*n/4, n-5*one/4)
 	}
 	if !hasT {
-		t = 2 * (n - e)
+		t = max(0, 2*(n-e))
 	}
 	var rule string
 	switch {
-	case 2*e < n:
+	// What the user gave is blamed before what follows from it.
+	case hasE && 2*e < n:
 		rule = "E ≥ N/2, or two values can be decided in one round"
 	case t >= n || e >= n:
 		rule = "T < N and E < N, or no round can hear enough"
