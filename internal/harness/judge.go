@@ -52,6 +52,11 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 		Counters: r.sumOf(func(part *records) map[string]int { return part.tally.counters() }), Shapes: r.sumOf((*records).shapes),
 		Checks: make(map[checker.Name]checker.Result, len(t.Checks)),
 	}
+	for _, c := range r.system.Inside {
+		if !slices.Contains(t.Checks, c.Name) {
+			s.Skipped = append(s.Skipped, c.Name)
+		}
+	}
 	covered := r.coverage(complete)
 	if s.OutsideOnly = covered.none; covered.gap != "" {
 		s.Reasons = append(s.Reasons, covered.gap)

@@ -73,7 +73,7 @@ func (r *records) merge(run *results.Run) *results.Run {
 	findings := summary.Findings()
 	showMethods := ofMethods(findings[0])
 	if showMethods {
-		merged.Ops = slices.Clone(run.Methods)
+		merged.Ops, merged.Methods = slices.Clone(run.Methods), nil
 		for i := range merged.Ops {
 			op := &merged.Ops[i]
 			op.Node = op.Node.In(objectOf(op))

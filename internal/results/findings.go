@@ -67,6 +67,11 @@ func (s *Summary) NotChecked() []string {
 			gaps = append(gaps, fmt.Sprintf("%s did not run, so nothing says %s", usual.check, usual.question))
 		}
 	}
+	for _, check := range s.Skipped {
+		if check != checker.QTree && !s.OutsideOnly {
+			gaps = append(gaps, fmt.Sprintf("%s did not run, although the system supports it", check))
+		}
+	}
 	findings := s.Findings()
 	for _, f := range findings {
 		for _, warning := range f.Warnings {
@@ -85,6 +90,11 @@ func retold(warning, explanation string) bool {
 	return rest != "" && strings.HasPrefix(explanation, rest)
 }
 
+// judgesClients reports whether a check goes by what clients were told.
+func judgesClients(check checker.Name) bool {
+	return check == checker.Linearizable || check == checker.Conservation || check == checker.Atomicity
+}
+
 // Visibility says whether clients could see the run's violation.
 // It is empty if there is none.
 func (s *Summary) Visibility() string {
@@ -93,6 +103,9 @@ func (s *Summary) Visibility() string {
 		return f.Verdict == checker.Invalid && slices.Contains([]checker.Name{checker.QTree, checker.ADO, checker.Voting, checker.PCon, checker.Turtle}, f.Check)
 	})
 	outside := s.Checks[checker.Linearizable]
+	if seen := slices.IndexFunc(findings, func(f Finding) bool { return f.Verdict == checker.Invalid && judgesClients(f.Check) }); seen >= 0 {
+		outside = findings[seen].Result
+	}
 	switch {
 	case i >= 0:
 	case outside.Verdict == checker.Invalid && s.Checks[checker.QTree].Verdict == checker.Valid:

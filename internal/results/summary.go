@@ -35,6 +35,8 @@ type Summary struct {
 	// Shapes counts the shapes in the run's QTrees. It is nil if it grew none.
 	Shapes map[string]int                  `json:"shapes,omitzero"`
 	Checks map[checker.Name]checker.Result `json:"checks"`
+	// Skipped names the inside checks that the system has, and that the test left out.
+	Skipped []checker.Name `json:"skipped,omitempty"`
 	// OutsideOnly says that the system reported no trace, so no inside check could run.
 	OutsideOnly bool `json:"outside_only,omitempty"`
 	// Seconds is the length of the run on its own clock, which may be virtual.

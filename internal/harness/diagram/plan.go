@@ -172,10 +172,8 @@ func (p *plan) followCall(evidence phrase.Call) {
 	p.calls[c.First().Index], p.calls[c.Last().Index], p.evidence = c, c, append(p.evidence, c)
 	p.watch(c.First().Time, c.Last().Time)
 	p.start = min(p.start, c.First().Time)
-	end := c.Last().Time
-	if c.Uncertain() {
-		end = max(end, p.finding.Time)
-	}
+	// A request that was sent again may be proposed after the operation has ended.
+	end := max(c.Last().Time, p.finding.Time)
 	var adds []int
 	carries := carrier(c.Invoke.Command)
 	for i, last := p.since(c.Invoke.Time), p.since(end+1); i < last; i++ {

@@ -59,17 +59,24 @@ type Arrows struct {
 
 func newDiagram(run *results.Run, problems []results.Finding) *diagram {
 	stored := run.Diagram
-	if stored == nil || !slices.ContainsFunc(problems, func(f results.Finding) bool { return f.Check == stored.Check && f.Rule == stored.Rule }) {
+	at := slices.IndexFunc(problems, func(f results.Finding) bool { return stored != nil && f.Check == stored.Check && f.Rule == stored.Rule })
+	if at < 0 {
 		return nil
+	}
+	// Among several consensus groups, a diagram shows that of the evidence, in its own names.
+	var object string
+	if evidence := problems[at].Events; len(evidence) > 0 {
+		object = evidence[0].Object
 	}
 	steps := stored.Steps[:min(len(stored.Steps), maxDiagramSteps)]
 	d := &diagram{Title: phrase.Rule(stored.Check, stored.Rule, run.Summary.Verdict), Missing: stored.Missing, Lanes: lanesOf(steps)}
 	d.Liars = map[string]bool{}
 	for _, node := range run.Summary.Byzantine {
-		d.Liars[phrase.Node(node)] = true
+		local, member := node.Within(object)
+		d.Liars[phrase.Node(local)] = member
 	}
 	lane := func(node history.Node) int { return slices.Index(d.Lanes, phrase.Node(node)) }
-	faults := faultRows(run.Incidents, steps)
+	faults := faultRows(slices.DeleteFunc(slices.Clone(run.Incidents), func(i history.Incident) bool { return i.Object != "" && i.Object != object }), steps)
 	rowOf := make([]int, len(steps))
 	for i := range steps {
 		step := &steps[i]

@@ -98,11 +98,20 @@ func newRecords(run *results.Run, problems []results.Finding, near focus) (recor
 	open("clients", results.HistoryFile, len(run.Ops))
 	for _, i := range nearest(len(run.Ops), maxRecords, func(i int) instant { return distance(run.Ops[i].Time, blamedOps[run.Ops[i].Index]) }) {
 		op := &run.Ops[i]
-		text := fmt.Sprintf("#%d process %d %s %s %s", op.Index, op.Process, op.Type, phrase.Call{Done: op}.Action(), op.Error)
-		add(op.Time, op.Node, strings.TrimSpace(text), blamedOps[op.Index])
+		add(op.Time, op.Node, opText(op), blamedOps[op.Index])
+	}
+	if len(run.Methods) > 0 {
+		open("methods", results.MethodsFile, len(run.Methods))
+		for _, i := range nearest(len(run.Methods), maxRecords, func(i int) instant { return distance(run.Methods[i].Time, false) }) {
+			add(run.Methods[i].Time, run.Methods[i].Node, opText(&run.Methods[i]), false)
+		}
 	}
 	slices.SortStableFunc(r.Lines, func(a, b record) int { return cmp.Compare(a.Time, b.Time) })
 	return r, err
+}
+
+func opText(op *history.Op) string {
+	return strings.TrimSpace(fmt.Sprintf("#%d process %d %s %s %s", op.Index, op.Process, op.Type, phrase.Call{Done: op}.Action(), op.Error))
 }
 
 // nearestLogs never holds many more lines than it returns.

@@ -92,6 +92,9 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 		}
 		if len(f.Ops) > 0 {
 			p.Witness = append(p.Witness, newWitness(f, calls))
+			if methods := methodsOf(f, run); methods != nil {
+				p.Witness = append(p.Witness, *methods)
+			}
 		}
 	}
 	end := endOf(run)

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
@@ -121,8 +122,11 @@ func nodesOf(run *results.Run) []history.Node {
 	return nodes
 }
 
-// byName puts n2 before n10.
-func byName(a, b history.Node) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }
+// byName puts n2 before n10, and keeps the nodes of a consensus group together.
+func byName(a, b history.Node) int {
+	group := func(n history.Node) history.Node { return n[:strings.LastIndexByte(string(n), '.')+1] }
+	return cmp.Or(cmp.Compare(group(a), group(b)), len(a)-len(b), cmp.Compare(a, b))
+}
 
 // startOf returns when the test proper began. Containers take seconds to start, in which
 // there is nothing to see. A simulated cluster is at work from the first moment.

@@ -20,7 +20,9 @@ const (
 type witness struct {
 	Title string
 	Key   string
-	Rows  []witnessRow
+	// Methods says that the rows are the calls that the operations made on their objects.
+	Methods bool
+	Rows    []witnessRow
 }
 
 type witnessRow struct {
@@ -34,13 +36,17 @@ type witnessRow struct {
 	Time        instant
 }
 
-func newWitness(f results.Finding, all []phrase.Call) witness {
-	w := witness{Title: f.Title()}
+// cites returns a test of whether a call is in a finding's evidence.
+func cites(f results.Finding) func(phrase.Call) bool {
 	lines := map[int]bool{}
 	for i := range f.Ops {
 		lines[f.Ops[i].Index] = true
 	}
-	isBlamed := func(c phrase.Call) bool { return lines[c.First().Index] || lines[c.Last().Index] }
+	return func(c phrase.Call) bool { return lines[c.First().Index] || lines[c.Last().Index] }
+}
+
+func newWitness(f results.Finding, all []phrase.Call) witness {
+	w, isBlamed := witness{Title: f.Title()}, cites(f)
 	calls := all
 	if f.Key != nil {
 		w.Key, calls = phrase.Value(*f.Key), nil
@@ -59,8 +65,14 @@ func newWitness(f results.Finding, all []phrase.Call) witness {
 			blamed = append(blamed, i)
 		}
 	}
+	w.show(calls, surround(calls, blamed[max(len(blamed)-maxBlamed, 0):]), isBlamed)
+	return w
+}
+
+// show gives a row to the calls at some places, which must be in order.
+func (w *witness) show(calls []phrase.Call, places []int, isBlamed func(phrase.Call) bool) {
 	previous := -1
-	for _, i := range surround(calls, blamed[max(len(blamed)-maxBlamed, 0):]) {
+	for _, i := range places {
 		row := witnessRow{Call: calls[i], Blamed: isBlamed(calls[i]), Time: micros(calls[i].First().Time)}
 		if previous >= 0 {
 			row.Skipped = i - previous - 1
@@ -76,7 +88,6 @@ func newWitness(f results.Finding, all []phrase.Call) witness {
 		w.Rows[i].Left = 100 * float64(bar.From) / float64(columns)
 		w.Rows[i].Width = 100 * (float64(bar.To-bar.From) + 0.5) / float64(columns)
 	}
-	return w
 }
 
 func onKey(op *history.Op, key history.Value) bool {

@@ -8,6 +8,7 @@ function showRecords(records, clock) {
     section.querySelector(".sources").append(html("label", {}, box, ` ${source.name} `, html("span", { class: "faint" }, number(source.total))));
     return box;
   });
+  list.style.setProperty("--node", clamp((records.lines ?? []).reduce((most, line) => Math.max(most, line.n.length), 0), 3, 14) + 1 + "ch");
   const cut = records.sources.filter(source => source.shown < source.total);
   if (cut.length > 0) {
     const where = data.timeline.violations ? "the violation" : "the end of the run";
@@ -25,7 +26,7 @@ function showRecords(records, clock) {
     const wanted = search.value.toLowerCase();
     const lines = (records.lines ?? []).filter(line => boxes[line.s].checked && `${line.n} ${line.x}`.toLowerCase().includes(wanted));
     if (lines.length === 0) return list.replaceChildren(html("p", { class: "faint" }, "No lines."));
-    const later = lines.findIndex(line => line.t >= (clock.time ?? 0)), here = later < 0 ? lines.length - 1 : later;
+    const later = lines.findIndex(line => line.t >= (clock.time ?? data.timeline.start)), here = later < 0 ? lines.length - 1 : later;
     anchor ??= here;
     const from = Math.max(anchor - page, 0), to = Math.min(anchor + page, lines.length), rows = lines.slice(from, to).map(row);
     if (clock.time !== null) rows[here - from]?.classList.add("here");

@@ -155,11 +155,13 @@ function drawMarks(plot, marks, rows) {
     const x = plot.x(mark.time), text = mark.kind === "violation" ? clip(mark.text, 40) : mark.kind, width = text.length * 6.8 + 6;
     // A violation often shows just after the healing, so that label keeps to the left.
     const start = clamp(x + width > plot.right || mark.kind === "healed" ? x - width : x, 0, plot.right);
-    const row = taken.findIndex(used => used.every(([a, b]) => b < start || a > start + width));
+    // Each consensus group heals by itself, and one label will do.
+    const repeated = mark.kind !== "violation" && taken.flat().some(([a, , kind]) => kind === mark.kind && Math.abs(a - start) < width);
+    const row = repeated ? -1 : taken.findIndex(used => used.every(([a, b]) => b < start || a > start + width));
     const top = 14 * (row < 0 ? rows : row) + 2;
     plot.add(svg("path", { class: "mark " + mark.kind, d: `M${x} ${top}V${plot.y}` }, svg("title", {}, `${moment(mark.time)}\n${mark.text}`)));
     if (row < 0) continue;
-    taken[row].push([start, start + width]);
+    taken[row].push([start, start + width, mark.kind]);
     const place = start < x && start > 0 ? { x: x - 5, "text-anchor": "end" } : { x: start + 5 };
     plot.add(svg("text", { class: "of-" + mark.kind, y: top + 10, ...place }, text));
   }
@@ -186,6 +188,8 @@ function timelineLegend(timeline) {
 function showTimeline(timeline, clock) {
   const section = document.getElementById("timeline"), chart = section.querySelector(".chart");
   const violations = timeline.violations ?? [], whole = timeline.end + (timeline.end - timeline.start) / 200;
+  const longestName = Math.max(0, ...(timeline.nemeses ?? []).map(name => name.length),
+    ...(timeline.nodes ?? []).map(node => (timeline.byzantine?.includes(node) ? node + " Byzantine" : node).length + 1));
   const cursor = svg("path", { class: "cursor" }), selection = svg("rect", { class: "selection" });
   // A cluster that stalls is waited for so long that all before would be a sliver.
   const [healed, stalled] = ["healed", "stalled"].map(kind => timeline.marks?.find(mark => mark.kind === kind));
@@ -197,7 +201,7 @@ function showTimeline(timeline, clock) {
   }
   function draw() {
     const rows = clamp(violations.length, 1, 3), top = rows * 14 + 4;
-    plot = newPlot(Math.max(chart.clientWidth, 200), view, timeline.byzantine ? 100 : chart.clientWidth < 500 ? 66 : 76);
+    plot = newPlot(Math.max(chart.clientWidth, 200), view, clamp(longestName * 6.6 + 1, timeline.byzantine ? 100 : 56, chart.clientWidth < 500 ? 100 : 150));
     plot.y = top;
     drawFaults(plot, timeline);
     drawNodes(plot, timeline);
