@@ -61,7 +61,7 @@ func (d *Definition) Check(options settings.Values) error {
 	word := regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,62}$`)
 	timeout, traces := d.Timeout.Std(), []Trace{NoTrace, SMRTrace, SingleDecreeTrace}
 	err := cmp.Or(
-		unless(word.MatchString(d.Name), "name", "a system needs a name of letters, digits and hyphens"),
+		unless(word.MatchString(d.Name), "name", "a system needs a name, of ASCII letters, digits and hyphens"),
 		unless(d.Nodes >= 0 && d.Nodes <= MaxNodes, "nodes", fmt.Sprintf("a cluster has from 1 to %d nodes", MaxNodes)),
 		unless(timeout == 0 || timeout >= 50*time.Millisecond && timeout <= 10*time.Second, "timeout", "it must be from 50ms to 10s"),
 		unless(path.IsAbs(d.DataDir()) && d.DataDir() != "/", "data", "it must be an absolute path in the container, such as "+DefaultData),

@@ -103,10 +103,29 @@ func decode(data []byte) ([]byte, error) {
 func syntaxError(err error, data []byte) error {
 	parts := regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`).FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1])
-	if bytes.Contains(data, []byte("{{")) {
-		parts[2] += " (a value with {{ in it may need quotes)"
-	}
+	// The parser names the line of the mistake, or that on which its surroundings begin.
+	lines := bytes.SplitAfterN(data, []byte("\n"), max(line, 1))
+	parts[2] += likelyCause(lines[len(lines)-1])
 	return &history.InputError{Line: line, Err: errors.New("this is not YAML: " + parts[2])}
+}
+
+// likelyCause names the first thing near the start of the text that often breaks YAML unseen.
+func likelyCause(text []byte) string {
+	const nearby = 10
+	lines := bytes.SplitN(text, []byte("\n"), nearby+1)
+	for _, line := range lines[:min(len(lines), nearby)] {
+		for _, c := range []struct{ pattern, cause string }{
+			{`^ *\t`, "indent with spaces, not tabs"},
+			{`^[^#"']*\x{a0}`, "a no-break space stands for a plain one"},
+			{"^```", "remove the lines of backticks"},
+			{`^[^#]*[\[,] *[^"'\s\[,]*\{\{|^[^#"']*[:-] +\{\{`, "a value with {{ in it may need quotes"},
+		} {
+			if regexp.MustCompile(c.pattern).Match(line) {
+				return " (" + c.cause + ")"
+			}
+		}
+	}
+	return ""
 }
 
 func resolve(n *yaml.Node) *yaml.Node {

@@ -143,6 +143,8 @@ func verbatim(key string, n *yaml.Node) (string, error) {
 	switch m := resolve(n); {
 	case isTemplate(m):
 		return "", mistake(n, fmt.Errorf(`%s: put a value that opens with {{ in quotes, as in "{{.Name}}"`, key))
+	case m.Tag == "!!null" && m.Value == "":
+		return "", mistake(n, fmt.Errorf(`%s has no value: write "" for an empty one`, key))
 	case m.Kind != yaml.ScalarNode || m.Tag == "!!null":
 		return "", mistake(n, fmt.Errorf("%s takes text, not %s: put it in quotes", key, describe(m)))
 	default:

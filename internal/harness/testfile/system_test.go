@@ -43,6 +43,9 @@ func TestAMistakeInADefinitionHasItsLine(t *testing.T) {
 	for more, want := range map[string]string{
 		"  comand: [kvd]":                            `line 6: unknown key "comand"`,
 		"  command: kvd --port 7000":                 `line 6: command takes a list of arguments, since no shell reads it: write ["kvd", "--port", "7000"]`,
+		"\tdata: /d":                                 "not tabs",
+		"  data:\u00a0/d\n  nodes: 3":                "a no-break space",
+		"  data:":                                    "line 6: data has no value",
 		"  command: []":                              "line 6: command is empty",
 		"  command:\n  - kvd\n  - {{.Name}}":         "line 8: command: put a value that opens with {{ in quotes",
 		"  command: [kvd, --id={{.Name}}]":           "may need quotes",
