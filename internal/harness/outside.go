@@ -53,11 +53,15 @@ func (o *operator) target(id node.ID) outside.Target {
 func (o *operator) settle(t *loop.Task) (err error) {
 	done := false
 	t.Loop().Go(func(own *loop.Task) {
-		if err = o.awaitMembers(own); err == nil {
+		if err = o.awaitMembers(own, o.run.test.Spec().Members); err == nil {
 			err = o.awaitLeader(own)
 		}
 		if err == nil && !o.run.over {
 			o.run.driver.Connect(own)
+		}
+		// A program that detaches may be ready before the process that started it exits.
+		if err == nil {
+			err = o.awaitMembers(own, 0)
 		}
 		done = true
 		t.Wake()
@@ -68,10 +72,11 @@ func (o *operator) settle(t *loop.Task) (err error) {
 	return err
 }
 
-func (o *operator) awaitMembers(t *loop.Task) error {
+// awaitMembers returns once the waiting nodes are ready, and fails if any member has exited.
+func (o *operator) awaitMembers(t *loop.Task, waiting node.Set) error {
 	r, within := o.run, o.definition.Patience()
 	deadline, members := t.Now()+within, r.test.Spec().Members
-	for waiting := members; waiting != 0 && !r.over; t.Sleep(pulse) {
+	for ; waiting|members&^r.nemesis.Awake() != 0 && !r.over; t.Sleep(pulse) {
 		var late error
 		// A node that has exited is a better lead than one that waits for it.
 		for id := range members.All() {
@@ -206,7 +211,7 @@ func (o *operator) Ready(t *loop.Task, id node.ID) error {
 // doubtClient keeps a client that has never worked from convicting a cluster of not serving.
 func (o *operator) doubtClient() {
 	ops := o.run.ops
-	if len(ops) == 0 || lastWrite(ops) > 0 {
+	if len(ops) == 0 || lastWrite(ops) > 0 || slices.ContainsFunc(o.run.incidents, func(i history.Incident) bool { return i.Type == history.Trouble }) {
 		return
 	}
 	o.run.Trouble(fmt.Errorf("no write ever succeeded, so the client or the definition may be at fault: the last error was %q", ops[len(ops)-1].Error))

@@ -97,8 +97,6 @@ func (p *Programs) Probe(t *loop.Task, id node.ID) error {
 	}
 	_, err = p.send(t, id, task)
 	switch {
-	case g.exit != nil && g.exit.Clean:
-		return clusters.Hopeless{Err: errors.New(g.exit.How + ": a node must stay in the foreground, and not detach as a daemon")}
 	case g.exit != nil:
 		return clusters.Hopeless{Err: errors.New(g.exit.How)}
 	case err == nil && d.Ready.Log != "" && !g.announced:

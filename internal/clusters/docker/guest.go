@@ -126,6 +126,9 @@ func (g *guest) take(news control.News) {
 	}
 	observer := g.programs.opts.Observer
 	observer.Log(g.id, "supervisor: "+news.Exit.How)
+	if news.Exit.Clean {
+		news.Exit.How += " (a node must stay in the foreground, and not detach as a daemon)"
+	}
 	if g.exit = news.Exit; g.exit.Killed {
 		// Only a node's own doing may count against it.
 		observer.Trouble(failure("keep "+g.id.String()+" running", errors.New("it was killed from outside the run, or the machine ran out of memory")))

@@ -97,12 +97,13 @@ func TestANodeThatIsNeverReadyEndsTheRun(t *testing.T) {
 	for flaw, want := range map[string][]string{
 		"stillborn": {"n1 did not become ready: it exited with code 1", "Its log ends:", "cannot read toy.conf"},
 		"loopback":  {"n1 was not ready within 5s", "listen on 0.0.0.0"},
+		"detaching": {"n1 did not become ready: it exited with code 0", "foreground"},
 		"missing":   {`has no program "no-such-probe"`},
 	} {
 		t.Run(flaw, func(t *testing.T) {
 			Need(t)
 			t.Parallel()
-			s, err := Run(t, toyPlan(), "nemesis=none set=flaw="+flaw)
+			s, err := Run(t, toyPlan(), "nemesis=none concurrency=1 set=flaw="+flaw)
 			for _, text := range want {
 				if s != nil || err == nil || !strings.Contains(err.Error(), text) {
 					t.Errorf("got %+v, %v; want %q", s, err, text)

@@ -27,6 +27,9 @@ func toy() *outside.Definition {
 		Env:       map[string]string{"TOY": "{{.Name}}"}, Files: map[string]string{"log": ""},
 		Ports: map[string]uint16{"http": 8080}, Main: serveToy,
 		Connect: func(_ context.Context, t outside.Target) (outside.Client, error) {
+			if t.Options["flaw"] == "detaching" {
+				awaitExit(t.Node)
+			}
 			return toyClient{&http.Transport{}, t}, nil
 		},
 		Adapt: func(d *outside.Definition, options settings.Values) error {
@@ -39,6 +42,15 @@ func toy() *outside.Definition {
 			return nil
 		},
 	}
+}
+
+// awaitExit returns when the node has exited, and the harness has had time to hear of it.
+func awaitExit(n outside.Node) {
+	if conn, err := net.Dial("tcp", n.Ports["http"]); err == nil {
+		_, _ = io.Copy(io.Discard, conn)
+		conn.Close()
+	}
+	time.Sleep(3 * time.Second)
 }
 
 type toyServer struct {
@@ -67,6 +79,15 @@ func serveToy(args []string) error {
 	l, err := net.Listen("tcp", addr)
 	if err != nil {
 		return err
+	}
+	if s.flaw == "detaching" {
+		// The probe is the first to connect, and a client the second.
+		for range 2 {
+			if _, err := l.Accept(); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
 	return http.Serve(l, s)
 }
