@@ -44,6 +44,16 @@ func (d *decided) between(from, to uint64) bft.Batch {
 	return slices.Clip(d.recent.Tail[from-base : to-base])
 }
 
+// contradicts reports whether m, which is no longer than the decided chain, is known not
+// to be a prefix of it.
+func (d *decided) contradicts(m Mark) bool {
+	if m == d.tip || m.Length < d.recent.Base.Length {
+		return false
+	}
+	_, _, ok := d.recent.Split(m)
+	return !ok
+}
+
 func (d *decided) restore(c *Checkpoint) error {
 	err := d.service.Restore(c.State)
 	if err == nil {

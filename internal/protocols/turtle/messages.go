@@ -18,11 +18,11 @@ type Note struct {
 	Seal bft.Seal
 }
 
-// Input is the Note of a turtle's first step, and Echo that of any other.
-type (
-	Input Note
-	Echo  Note
-)
+// Input is the Note of a turtle's first step.
+type Input Note
+
+// Echo is the Note of any later step.
+type Echo Note
 
 // Message returns n under the name of its step.
 func (n *Note) Message() wire.Message {

@@ -86,7 +86,10 @@ func (r *replica) learn(o *Outcome, path Chain) {
 		return
 	}
 	if o.D.Length <= r.log.tip.Length {
-		r.output(o, Chain{Base: o.D})
+		// The trace would pass any other d off as a prefix of what this node has decided.
+		if !r.log.contradicts(o.D) {
+			r.output(o, Chain{Base: o.D})
+		}
 		return
 	}
 	follow := func(c Chain) bool {

@@ -130,3 +130,14 @@ func TestAChainIsReadFromAnotherBase(t *testing.T) {
 		t.Error("a mark does not tell a command from its signature")
 	}
 }
+
+func TestANodeKnowsWhenAMarkIsOffItsDecidedChain(t *testing.T) {
+	mark := func(letters string) Mark { return Mark{}.After(word(letters)) }
+	log := decided{tip: mark("abcd"), recent: Chain{mark("ab"), word("cd")}}
+	// Of the first command it knows nothing any more.
+	for letters, want := range map[string]bool{"abcd": false, "abc": false, "ab": false, "x": false, "abcx": true, "abx": true, "xb": true} {
+		if got := log.contradicts(mark(letters)); got != want {
+			t.Errorf("abcd contradicts %s: got %v", letters, got)
+		}
+	}
+}
