@@ -44,6 +44,15 @@ type Options struct {
 	Progress func(*results.Summary)
 }
 
+// unsimulated is ErrNoFailure for the system of that name, which has no simulation.
+type unsimulated string
+
+func (u unsimulated) Error() string {
+	return string(u) + " runs only in containers, and shrinking needs the simulator"
+}
+
+func (unsimulated) Unwrap() error { return ErrNoFailure }
+
 type shrinker struct {
 	ctx  context.Context
 	opts Options
@@ -61,7 +70,7 @@ type shrinker struct {
 // ends, it is the smallest so far.
 func Shrink(ctx context.Context, t *harness.Test, opts Options) (*harness.Test, error) {
 	if t.SearchBackend() != harness.Sim {
-		return nil, fmt.Errorf("%w: %s runs only in containers", ErrNoFailure, t.System)
+		return nil, unsimulated(t.System)
 	}
 	recipe, err := t.On(harness.Sim).Compile()
 	if err != nil {
