@@ -30,7 +30,12 @@ func BenchmarkReport300k(b *testing.B) {
 	test.TimeLimit += settings.Duration(quiet)
 	for b.Loop() {
 		runner, start := &Runner{}, measure.CPU()
-		var simulated time.Duration
+		var bare, simulated time.Duration
+		// A search neither stores nor reports, so this is only for comparison.
+		if _, err := new(Runner).Run(b.Context(), test, RunOptions{Progress: func(Status) { bare = measure.CPU() - start }}); err != nil {
+			b.Fatal(err)
+		}
+		start = measure.CPU()
 		s, err := runner.Run(b.Context(), test, RunOptions{Out: b.TempDir(), Progress: func(Status) { simulated = measure.CPU() - start }})
 		if err != nil || s.Verdict != checker.Invalid || s.Ops.Total() < 300_000 {
 			b.Fatalf("got %+v, %v", s, err)
@@ -51,6 +56,7 @@ func BenchmarkReport300k(b *testing.B) {
 		b.ReportMetric(float64(s.Ops.Total()), "operations")
 		b.ReportMetric(float64(len(page))/1e6, "MB")
 		b.ReportMetric(simulated.Seconds(), "cpu-s/simulation")
+		b.ReportMetric(bare.Seconds(), "cpu-s/unstored")
 		b.ReportMetric(replayed.Seconds(), "cpu-s/replay")
 		b.ReportMetric((all - replayed).Seconds(), "cpu-s/page")
 		if len(page) >= 10e6 || all >= simulated || len(stored.run.Diagram.Steps) == 0 {
