@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 	"time"
 
@@ -35,7 +36,7 @@ func BenchmarkReport300k(b *testing.B) {
 		if _, err := new(Runner).Run(b.Context(), test, RunOptions{Progress: func(Status) { bare = measure.CPU() - start }}); err != nil {
 			b.Fatal(err)
 		}
-		start = measure.CPU()
+		start = afterCollecting()
 		s, err := runner.Run(b.Context(), test, RunOptions{Out: b.TempDir(), Progress: func(Status) { simulated = measure.CPU() - start }})
 		if err != nil || s.Verdict != checker.Invalid || s.Ops.Total() < 300_000 {
 			b.Fatalf("got %+v, %v", s, err)
@@ -45,7 +46,7 @@ func BenchmarkReport300k(b *testing.B) {
 			b.Fatal(err)
 		}
 		path := filepath.Join(s.Dir, results.ReportFile)
-		start = measure.CPU()
+		start = afterCollecting()
 		stored.run.Diagram = runner.explain(&run{ctx: b.Context(), test: test, records: stored.records}, stored.run)
 		replayed := measure.CPU() - start
 		if err := stored.WriteReport(b.Context(), path); err != nil {
@@ -64,6 +65,12 @@ func BenchmarkReport300k(b *testing.B) {
 		}
 		b.ReportMetric(float64(checkNothingDropped(b, stored.run, page)), "lines-near")
 	}
+}
+
+// afterCollecting reads the clock when the garbage of the stage before is gone.
+func afterCollecting() time.Duration {
+	runtime.GC()
+	return measure.CPU()
 }
 
 // checkNothingDropped looks in the page for each line within half a second of the violation, and counts them.

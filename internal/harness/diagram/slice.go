@@ -57,7 +57,7 @@ func (r *Recorder) leads() []finding {
 			}
 		}
 	}
-	if len(leads) == 0 {
+	if f := r.plan.finding; len(f.Events)+len(f.Ops) == 0 {
 		leads = r.lastActs()
 	}
 	slices.SortStableFunc(leads, func(a, b finding) int { return cmp.Or(rank(a)-rank(b), b.order-a.order) })
