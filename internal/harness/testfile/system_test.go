@@ -49,7 +49,7 @@ func TestAMistakeInADefinitionHasItsLine(t *testing.T) {
 		"  command: []":                              "line 6: command is empty",
 		"  command:\n  - kvd\n  - {{.Name}}":         "line 8: command: put a value that opens with {{ in quotes",
 		"  command: [kvd, --id={{.Name}}]":           "may need quotes",
-		`  command: [kvd, "{{.Nmae}}"]`:              `line 6: system: command: in the template "{{.Nmae}}"`,
+		`  command: [kvd, "{{.Title}}"]`:             `line 6: system: command: in the template "{{.Title}}"`,
 		`  command: [kvd, "{{name}}"]`:               "a template has .Name",
 		"  env:\n    A: a\n    B: '{{.Set.b}}'":      `line 8: system: env.B: in the template`,
 		"  env: [A=b]":                               "line 6: system.env takes keys with values",

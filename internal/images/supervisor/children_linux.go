@@ -54,7 +54,7 @@ func (cs *children) reap() {
 }
 
 // start gives the process a group of its own, and no input.
-func (cs *children) start(args []string) (_ *child, err error) {
+func (cs *children) start(args []string) (*child, error) {
 	program, err := exec.LookPath(args[0])
 	if errors.Is(err, exec.ErrNotFound) || errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("its container has no program %q: correct the name, or put it in the image or under binary", args[0])
@@ -62,7 +62,10 @@ func (cs *children) start(args []string) (_ *child, err error) {
 		return nil, err
 	}
 	c := &child{ended: make(chan syscall.WaitStatus, 1)}
-	stdin, inErr := os.Open(os.DevNull)
+	stdin, err := os.Open(os.DevNull)
+	if err != nil {
+		return nil, err
+	}
 	defer stdin.Close()
 	var stdout, stderr *os.File
 	var outErr, errErr error
@@ -72,7 +75,7 @@ func (cs *children) start(args []string) (_ *child, err error) {
 	defer stderr.Close()
 	cs.mu.Lock()
 	defer cs.mu.Unlock()
-	if err = errors.Join(inErr, outErr, errErr); err == nil {
+	if err = errors.Join(outErr, errErr); err == nil {
 		c.pid, err = syscall.ForkExec(program, args, &syscall.ProcAttr{
 			Env: os.Environ(), Files: []uintptr{stdin.Fd(), stdout.Fd(), stderr.Fd()}, Sys: &syscall.SysProcAttr{Setsid: true},
 		})
