@@ -77,7 +77,7 @@ func completeFlag(command, flag string, system *systems.System, typed string) ([
 	case "workload":
 		return words(system.Serves()...), only
 	case "nemesis":
-		return continueList(typed, words(system.Nemeses...), "all", "none"), only
+		return continueList(typed, words(system.NemesesUnder(workloads.Kind{ADO: system.Replicates})...), "all", "none"), only
 	case "checks":
 		return continueList(typed, words(system.Checks()...), "all"), only
 	case "bug":
@@ -121,7 +121,7 @@ func optionNames(system *systems.System) (offers []cobra.Completion) {
 	options := slices.Concat(system.Options, sim.Settings())
 	for _, w := range workloads.All() {
 		if slices.Contains(system.Serves(), w.Name) {
-			options = append(options, w.Options...)
+			options = append(options, system.Runs(w).Options...)
 		}
 	}
 	for _, o := range options {

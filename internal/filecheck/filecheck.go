@@ -146,9 +146,15 @@ func checkTrace(r io.Reader, out *Outcome, o Options) (_ *Outcome, err error) {
 		options.Model = qtree.SMR
 	}
 	check, suspects, empty := qtree.New(options), newSuspects(o.Byzantine), true
-	var events []history.Event
+	var (
+		events []history.Event
+		object string
+	)
 	out.Warnings, err = history.ReadTrace(r, out.File, func(e *history.Event) error {
-		if empty = false; o.Report != "" {
+		if !empty && e.Object != object {
+			return fmt.Errorf("%s has the consensus groups %s and %s, which are judged apart: check its run directory", out.File, object, e.Object)
+		}
+		if empty, object = false, e.Object; o.Report != "" {
 			events = append(events, *e)
 		}
 		check.Event(e)

@@ -50,7 +50,7 @@ func (w *worker) operate(t *loop.Task, words wording, c Call, first node.ID, dea
 		if answered || w.opts.Calls != AtLeastOnce || w.op.Error != timedOut {
 			return result, answered
 		}
-		if t.Sleep(w.backoff(w.opts.Timeout / 8)); t.Now() >= deadline || w.stopped {
+		if w.relent(t); t.Now() >= deadline || w.stopped {
 			return "", false
 		}
 		first = w.choose()
@@ -87,8 +87,10 @@ func (w *worker) attempt(t *loop.Task, words wording, c Call, first node.ID, dea
 		w.op.Type, w.op.Error = history.Info, cmp.Or(outcome.Reason, timedOut)
 	}
 	if w.complete(t.Now()); outcome.Status != client.Executed || w.op.Type == history.Info {
+		w.unanswered++
 		return "", false
 	}
+	w.unanswered = 0
 	return outcome.Result, true
 }
 
@@ -100,6 +102,14 @@ func (w *worker) complete(now time.Duration) {
 }
 
 func (w *worker) reincarnate() { w.process += history.Process(w.opts.Clients) }
+
+// relent pauses before a retry under a new id, and twice as long after each attempt in vain.
+// Such a retry is one more command to replicate, so at a steady pace they would keep a slow
+// cluster too far behind ever to answer in time.
+func (w *worker) relent(t *loop.Task) {
+	const mostDoublings = 7
+	t.Sleep(w.backoff(w.opts.Timeout / 16 << min(w.unanswered, mostDoublings)))
+}
 
 // backoff draws a pause from half of the longest up to that.
 func (w *worker) backoff(longest time.Duration) time.Duration {

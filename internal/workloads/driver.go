@@ -87,6 +87,8 @@ type worker struct {
 	// While a script's call is under way, busy is set, and pinned may hold the one node to ask.
 	busy   bool
 	pinned node.Set
+	// unanswered counts the attempts since the last that got an answer.
+	unanswered int
 	// links lead to Options.Objects.
 	links []link
 	// step is the last command sent, and stalled the client's task while it is stalled.

@@ -65,7 +65,7 @@ func (l *locking) hold(t tenure, critical func(ticket smr.Result)) bool {
 	}
 	// Also without the lock: a ticket may be waiting, or an attempt in doubt.
 	for t.goesOn() && t.ask(smr.Release) == "" {
-		t.t.Sleep(t.backoff(t.opts.Timeout / 8))
+		t.relent(t.t)
 	}
 	if t.gone == died && l.kind != timeoutLock {
 		l.dead[word(t.owner)] = process

@@ -59,7 +59,7 @@ func objectKind(name Name, model, help string, methods ...method) Kind {
 		Name: name, Model: model, Help: help, Options: []settings.Option{keysOption("2"), lifeOption("100"), readsOption()},
 		New: func(v settings.Values) Workload {
 			return &objects{
-				window: newWindow(v.Int("keys"), v.Int("ops-per-key")), methods: methods, reads: v.Int("reads"), queued: map[int64]int{},
+				window: newWindow(v.Int("keys"), v.Int("ops-per-key")), methods: methods, reads: v.Int("reads"), queued: map[int64]int{}, sent: map[int64]int64{},
 			}
 		},
 	}
@@ -80,6 +80,8 @@ type objects struct {
 	highest int64
 	// queued holds, for each queue, the most items that can be left in it.
 	queued map[int64]int
+	// sent counts the enqueues of each item.
+	sent map[int64]int64
 }
 
 func (w *objects) Draw(r *rand.Rand) Call {
@@ -107,11 +109,16 @@ func (w *objects) Invoke(c Call, id smr.CommandID, op *history.Op) smr.Command {
 		op.Value, op.ReadOnly = onKey(c.Key, history.Value{}), m.f == history.Read
 		return smr.NewCommand(id, m.verb, word(c.Key))
 	}
+	argument := word(c.Value)
 	if w.highest = max(w.highest, c.Value); c.F == enqueue {
+		// The second attempt at 7 is "7#2". Without that, the order of a queue needs a search.
 		w.queued[c.Key]++
+		if w.sent[c.Value]++; w.sent[c.Value] > 1 {
+			argument += "#" + word(w.sent[c.Value])
+		}
 	}
-	op.Value = onKey(c.Key, history.Int(c.Value))
-	return smr.NewCommand(id, m.verb, word(c.Key), word(c.Value))
+	op.Value = onKey(c.Key, resultValue(smr.Result(argument)))
+	return smr.NewCommand(id, m.verb, word(c.Key), argument)
 }
 
 func (w *objects) Complete(c Call, result smr.Result, op *history.Op) {
