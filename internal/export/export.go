@@ -34,6 +34,9 @@ func Convert(ops []history.Op, target Target, key *history.Value) ([]history.Op,
 	if all := []Target{Jepsen, Knossos, Elle}; !slices.Contains(all, target) {
 		return nil, spelling.Unknown("checker", target, all)
 	}
+	if target == Jepsen && key == nil && len(ops) > 0 {
+		return ops, nil
+	}
 	var converted []history.Op
 	var keys []string
 	seen := map[string]bool{}

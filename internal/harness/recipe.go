@@ -211,7 +211,7 @@ func (r *Recipe) Test(seed uint64) *Test {
 	if t.Schedule == nil {
 		var ending nemesis.Ending
 		brief := nemesis.Brief{Nemeses: t.Nemeses, Timeout: t.Spec().Timeout(), Length: t.TimeLimit.Std()}
-		t.Schedule, ending = drawSchedule(&t, draw, brief)
+		t.Schedule, ending = t.Strategy.DrawEach(draw, brief, t.Objects())
 		r.drawUntraced(&t, draw, brief)
 		t.Ending = cmp.Or(t.Ending, ending)
 		r.aimAtTheProtocol(&t)

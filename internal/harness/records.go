@@ -39,10 +39,12 @@ func newRecords(t *Test, system *systems.System, ops []history.Op) *records {
 	for place, name := range t.Objects() {
 		r.objects = append(r.objects, &records{test: t.of(place, name), system: system, tally: tally{faults: map[string]int{}}, object: name, place: place})
 	}
+	// Objects such as an account are hard to check without the trunk's order.
+	needsTrunk := workloadOf(t.Workload).ADO && slices.Contains(t.Checks, checker.Linearizable)
 	for _, part := range r.parts() {
 		var last checker.Stream
 		for _, c := range system.Inside {
-			if slices.Contains(t.Checks, c.Name) {
+			if slices.Contains(t.Checks, c.Name) || needsTrunk && c.Name == checker.QTree {
 				last = c.New(part.test.Spec(), last)
 				part.streams = append(part.streams, stream{c.Name, last})
 			}
@@ -93,7 +95,9 @@ func (r *records) incident(i *history.Incident) {
 }
 
 func (r *records) broken() bool {
-	return slices.ContainsFunc(r.objects, (*records).broken) || slices.ContainsFunc(r.streams, func(s stream) bool { return s.Broken() })
+	return slices.ContainsFunc(r.objects, (*records).broken) || slices.ContainsFunc(r.streams, func(s stream) bool {
+		return s.Broken() && slices.Contains(r.test.Checks, s.name)
+	})
 }
 
 func (r *records) waiting() bool {

@@ -3,7 +3,6 @@ package harness
 import (
 	"fmt"
 	"maps"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 	"sync"
@@ -100,22 +99,4 @@ func (r *Recipe) checkParts() error {
 		}
 	}
 	return nil
-}
-
-// drawSchedule draws a schedule for each object, so that faults strike each by itself.
-func drawSchedule(t *Test, draw *rand.Rand, brief nemesis.Brief) (all nemesis.Schedule, ending nemesis.Ending) {
-	objects := t.Objects()
-	if objects == nil {
-		return t.Strategy.Draw(draw, brief)
-	}
-	all = nemesis.Schedule{}
-	for _, object := range objects {
-		var one nemesis.Schedule
-		one, ending = t.Strategy.Draw(draw, brief)
-		for _, strike := range one {
-			strike.Object = object
-			all = append(all, strike)
-		}
-	}
-	return all, ending
 }

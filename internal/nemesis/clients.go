@@ -51,15 +51,3 @@ func (n *Nemesis) ambush(s *scene) effect {
 	})
 	return effect{}
 }
-
-// Aimed returns the strikes at one of several objects, each of which has a nemesis of its
-// own. Those that name none are at the first.
-func (s Schedule) Aimed(object string, first bool) Schedule {
-	aimed := Schedule{}
-	for _, strike := range s {
-		if strike.Object == object || first && strike.Object == "" {
-			aimed = append(aimed, strike)
-		}
-	}
-	return aimed
-}

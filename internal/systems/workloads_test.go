@@ -77,12 +77,8 @@ func TestEveryWorkloadShowsABrokenProtocolToItsClients(t *testing.T) {
 	for _, w := range adoWorkloads() {
 		t.Run(string(w.Name), func(t *testing.T) {
 			t.Parallel()
-			p := exploring("raft", "vote-by-length", w.Name, nil)
-			p.Checks = []checker.Name{checker.Linearizable}
-			if w.Name == workloads.TwoPhaseCommit {
-				// One request at a time, each waiting for every group, leaves few commits to lose.
-				p.Bug = "ack-before-sync"
-			}
+			p := exploring("raft", "ack-before-sync", w.Name, nil)
+			p.Checks, p.Nodes, p.Rate, p.Nemeses = []checker.Name{checker.Linearizable}, 3, 20, []nemesis.Name{nemesis.PowerLoss}
 			if got := mustFind(t, p).Checks[checker.Linearizable]; len(got.Ops) == 0 {
 				t.Errorf("no operations are given for: %s", got.Explanation)
 			}
@@ -292,6 +288,16 @@ func TestAProcedureMayDieOrStallAfterAnyStep(t *testing.T) {
 				t.Errorf("%s: only %d clients were made to %s", header, struck, shape)
 			}
 		}
+	}
+}
+
+func TestTransactionsGetThroughUnderAllFaults(t *testing.T) {
+	recipe, committed := compile(t, harness.Plan{Test: harness.Test{Backend: harness.Sim, Workload: workloads.TwoPhaseCommit, Nodes: 3}}), 0
+	for seed := range uint64(4) {
+		committed += run(t, &harness.Runner{}, recipe.Test(seed), harness.RunOptions{}).Ops.OK
+	}
+	if committed < 400 {
+		t.Errorf("only %d requests succeeded in four runs, which tests little", committed)
 	}
 }
 
