@@ -152,7 +152,8 @@ func checkTrace(r io.Reader, out *Outcome, o Options) (_ *Outcome, err error) {
 	)
 	out.Warnings, err = history.ReadTrace(r, out.File, func(e *history.Event) error {
 		if !empty && e.Object != object {
-			return fmt.Errorf("%s has the consensus groups %s and %s, which are judged apart: check its run directory", out.File, object, e.Object)
+			return &history.InputError{File: out.File, Err: fmt.Errorf(
+				"it has the consensus groups %s and %s, which are judged apart: check its run directory", object, e.Object)}
 		}
 		if empty, object = false, e.Object; o.Report != "" {
 			events = append(events, *e)
