@@ -17,6 +17,7 @@ tests:
   - matrix: {system: all}
   - {system: raft, matrix: {set: {reconfig: [joint, primary-backup, dynamic-quorum]}}}
   - {system: raft, strategy: random}
+  - {system: etcd-raft, set: {reconfig: joint}}
   - {system: hotstuff, set: {chained: true}}
   - {system: jolteon, set: {pipelined: true}}
   - {system: jolteon, set: {faults: benign}, matrix: {set: {pipelined: [false, true]}}}
@@ -28,3 +29,8 @@ tests:
   - {backend: docker, expect: invalid, system: raft, matrix: {bug: [local-read, vote-by-length]}}
   - {backend: docker, seeds: 1, matrix: {system: all}}
   - {backend: docker, seeds: 1, system: raft, set: {reconfig: joint}}
+
+  # Programs that are not ours, which run only in containers.
+  - {backend: docker, seeds: 1, matrix: {system: [etcd, hashicorp-raft]}}
+  - {backend: docker, seeds: 1, system: maelstrom, set: {bin: examples/maelstrom/node.py}}
+  - {backend: docker, expect: invalid, system: etcd, set: {reads: serializable}}

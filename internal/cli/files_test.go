@@ -7,7 +7,8 @@ import (
 )
 
 func TestTheNightlyCampaignMakesSense(t *testing.T) {
-	file, err := testfile.ReadCampaign(nil, "../../nightly.yaml")
+	t.Chdir("../..")
+	file, err := testfile.ReadCampaign(nil, "nightly.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}

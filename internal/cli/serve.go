@@ -13,6 +13,7 @@ func serveCommand(c *console) *cobra.Command {
 	var port uint16
 	cmd := &cobra.Command{
 		Use: "serve [DIR]", Short: "Browse all results on this machine", Args: arguments(0, 1),
+		Example: "  adochaos serve\n  adochaos serve nightly --port 0",
 		Long: "Serve the runs and campaigns in DIR, by default " + defaultOut + ", until interrupted.\n" +
 			"It listens on 127.0.0.1 only, and reads nothing outside DIR.",
 	}

@@ -33,9 +33,13 @@ func Check(incidents []history.Incident) checker.Result {
 			blocked = append(blocked, i.Text)
 		case healed == nil:
 		case i.Type == history.Served:
+			noun := "nodes"
+			if nodes == 1 {
+				noun = "node"
+			}
 			return checker.Result{
 				Verdict: checker.Valid, Warnings: blocked,
-				Summary: fmt.Sprintf("%d nodes served again within %v of healing", nodes, (i.Time - healed.Time).Round(time.Millisecond)),
+				Summary: fmt.Sprintf("%d %s served again within %v of healing", nodes, noun, (i.Time - healed.Time).Round(time.Millisecond)),
 			}
 		case i.Type == history.Stalled && troubled:
 			return checker.Result{Explanation: "The cluster did not serve again, but the harness had trouble of its own, which may be why."}
