@@ -30,12 +30,17 @@ func BenchmarkWorkloadChecks(b *testing.B) {
 				plan := harness.Plan{Test: harness.Test{Backend: harness.Sim, Workload: w.Name, TimeLimit: length.times * harness.DefaultTimeLimit}}
 				recipe, runner := compile(b, plan), &harness.Runner{}
 				cost := func(test *harness.Test) time.Duration {
-					runtime.GC()
-					start := measure.CPU()
-					if s := run(b, runner, test, harness.RunOptions{}); s.Verdict != checker.Valid {
-						b.Fatal(explain(s))
+					// A difference doubles the noise, so each side is the least of three.
+					var times [3]time.Duration
+					for i := range times {
+						runtime.GC()
+						start := measure.CPU()
+						if s := run(b, runner, test, harness.RunOptions{}); s.Verdict != checker.Valid {
+							b.Fatal(explain(s))
+						}
+						times[i] = measure.CPU() - start
 					}
-					return measure.CPU() - start
+					return slices.Min(times[:])
 				}
 				for b.Loop() {
 					var simulating, checking time.Duration

@@ -32,9 +32,9 @@ func adoWorkloads() []workloads.Kind {
 	return slices.DeleteFunc(workloads.All(), func(k workloads.Kind) bool { return !k.ADO })
 }
 
-func exploring(system, bug string, workload workloads.Name, set settings.Values) harness.Plan {
+func exploring(system, bug string, workload workloads.Name) harness.Plan {
 	p := buggy(system, bug)
-	p.Workload, p.Settings = workload, set
+	p.Workload = workload
 	return p
 }
 
@@ -56,7 +56,7 @@ func TestEveryWorkloadRunsOnEverySystemThatReplicatesTheMachine(t *testing.T) {
 				if !s.Replicates {
 					continue
 				}
-				recipe := compile(t, exploring(s.Name, "", w.Name, nil))
+				recipe := compile(t, exploring(s.Name, "", w.Name))
 				for range 2 {
 					seed++
 					summary := run(t, runner, recipe.Test(seed), harness.RunOptions{})
@@ -77,7 +77,7 @@ func TestEveryWorkloadShowsABrokenProtocolToItsClients(t *testing.T) {
 	for _, w := range adoWorkloads() {
 		t.Run(string(w.Name), func(t *testing.T) {
 			t.Parallel()
-			p := exploring("raft", "ack-before-sync", w.Name, nil)
+			p := exploring("raft", "ack-before-sync", w.Name)
 			p.Checks, p.Nodes, p.Rate, p.Nemeses = []checker.Name{checker.Linearizable}, 3, 20, []nemesis.Name{nemesis.PowerLoss}
 			if got := mustFind(t, p).Checks[checker.Linearizable]; len(got.Ops) == 0 {
 				t.Errorf("no operations are given for: %s", got.Explanation)
@@ -91,7 +91,7 @@ func TestARunOfAnyWorkloadReplaysAndReadsBack(t *testing.T) {
 		t.Run(string(w.Name), func(t *testing.T) {
 			t.Parallel()
 			opts := harness.RunOptions{Out: t.TempDir()}
-			first := run(t, &harness.Runner{}, compile(t, exploring("raft", "", w.Name, nil)).Test(7), opts)
+			first := run(t, &harness.Runner{}, compile(t, exploring("raft", "", w.Name)).Test(7), opts)
 			stored, err := harness.LoadTest(nil, first.Dir)
 			if err != nil {
 				t.Fatal(err)
@@ -122,7 +122,7 @@ func TestABugOfAWorkloadShrinks(t *testing.T) {
 		for _, w := range bug.Workloads {
 			t.Run(bug.Name+"/"+string(w), func(t *testing.T) {
 				t.Parallel()
-				p, runner := exploring("raft", bug.Name, w, nil), &harness.Runner{}
+				p, runner := exploring("raft", bug.Name, w), &harness.Runner{}
 				found := mustFind(t, p)
 				small, err := shrink.Shrink(t.Context(), compile(t, p).Test(found.Seed), shrink.Options{Runner: runner, Effort: 1})
 				if err != nil {
@@ -138,7 +138,7 @@ func TestABugOfAWorkloadShrinks(t *testing.T) {
 }
 
 func TestEachObjectHasFaultsAndInsideChecksOfItsOwn(t *testing.T) {
-	p := exploring("raft", "forget-vote", workloads.KVLock, nil)
+	p := exploring("raft", "forget-vote", workloads.KVLock)
 	p.Checks = []checker.Name{checker.QTree, checker.ADO}
 	for _, object := range []string{"data", "meta", "lock"} {
 		t.Run(object, func(t *testing.T) {

@@ -116,11 +116,6 @@ func (s *session) call(object int, verb smr.Verb, key string, args ...string) sm
 	return s.invoke(object, true, verb, key, args)
 }
 
-// try is call for a limited time, after which it returns "" too.
-func (s *session) try(object int, verb smr.Verb, key string, args ...string) smr.Result {
-	return s.invoke(object, false, verb, key, args)
-}
-
 // do is call for a method that returns nothing.
 func (s *session) do(object int, verb smr.Verb, key string, args ...string) {
 	result := s.call(object, verb, key, args...)
@@ -141,6 +136,7 @@ func (s *session) expect(sound bool, result smr.Result) {
 	}
 }
 
+// invoke is call, but unless it is to insist it gives up after a round, and returns "" then too.
 func (s *session) invoke(object int, insist bool, verb smr.Verb, key string, args []string) smr.Result {
 	if !s.goesOn() {
 		return ""

@@ -161,7 +161,7 @@ func (s *shrinker) run(t *harness.Test, opts harness.RunOptions) *results.Summar
 
 // cost is roughly in proportion to the time that a run takes to simulate.
 func cost(s *results.Summary) int {
-	return 20 + 2*s.Ops.Total() + int(8*s.Seconds*float64(s.Nodes))
+	return max(len(s.Objects), 1) * (20 + 2*s.Ops.Total() + int(8*s.Seconds*float64(s.Nodes)))
 }
 
 func (s *shrinker) fails(summary *results.Summary) bool {
