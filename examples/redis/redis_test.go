@@ -3,6 +3,7 @@ package redis_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/harness"
@@ -10,6 +11,7 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/outside/outsidetest"
 	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/settings"
 )
 
 func TestMain(m *testing.M) { outsidetest.Main(m, nil) }
@@ -20,6 +22,8 @@ func TestAFailoverLosesAnAcknowledgedWrite(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// Ten Pythons that start at once on a busy machine can take longer than the default.
+	file.Tests[0].Plan.Definition.Ready.Within = settings.Duration(5 * time.Minute)
 	s, err := outsidetest.Run(t, file.Tests[0].Plan, "")
 	if err != nil {
 		t.Fatal(err)

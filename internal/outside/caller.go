@@ -27,6 +27,8 @@ const (
 	maxReason = 200
 )
 
+var errHung = fmt.Errorf("%w: it hung, and gave no answer", ErrBroken)
+
 // CallerOptions tie the clients of a definition to a run. Their functions are called on
 // its loop.
 type CallerOptions struct {
@@ -156,7 +158,10 @@ func (c *caller) connect(t *loop.Task, to node.ID, timeout time.Duration) error 
 	})
 	if c.session = s; err != nil {
 		c.disconnect()
-		if !errors.Is(err, ErrBroken) {
+		switch {
+		case errors.Is(err, errHung):
+			err = fmt.Errorf("%w for %v after it was started: it must flush its answer, and if it is only slow, raise ready.within", errHung, c.opts.Definition.Patience())
+		case !errors.Is(err, ErrBroken):
 			err = fmt.Errorf("%w: %w", ErrNoEffect, err)
 		}
 	}
@@ -190,7 +195,7 @@ func (s *session) await(t *loop.Task, timeout, limit time.Duration, work func(co
 	}()
 	for deadline := t.Now() + limit; !done; t.Park(deadline) {
 		if t.Now() >= deadline {
-			return Reply{}, fmt.Errorf("%w: it hung, and gave no answer for %v: it must answer within its timeout, if only that it does not know", ErrBroken, limit)
+			return Reply{}, fmt.Errorf("%w for %v: it must answer within its timeout, if only that it does not know", errHung, limit)
 		}
 	}
 	return reply, err

@@ -118,7 +118,8 @@ func TestAnswersBecomeOutcomes(t *testing.T) {
 
 func TestAClientThatDoesNotStartIsBroken(t *testing.T) {
 	for answer, within := range map[string]time.Duration{"hang": 100 * time.Millisecond, "die": 0, `{"id":1,"type":"fail"}`: 0, "usage: client": 0} {
-		if got, trouble := ask("c1.1 read 0", within, answer); got.Status != client.Broken || trouble == nil {
+		if got, trouble := ask("c1.1 read 0", within, answer); got.Status != client.Broken || trouble == nil ||
+			strings.Contains(got.Reason, "ready.within") != (answer == "hang") {
 			t.Errorf("%s: got %+v, %v", answer, got, trouble)
 		}
 	}
