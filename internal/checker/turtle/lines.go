@@ -132,10 +132,13 @@ func (c *Checker) takeAdd(n *replica, e *history.Event) error {
 	at := e.Round.Part(0)
 	first := c.decided[at]
 	lowest := first == nil || cmp.Or(cmp.Compare(n.turtle, first.turtle), cmp.Compare(e.Node, first.node)) < 0
-	if !lowest && first.value == e.Value {
+	if !lowest && first.value == e.Value && at <= n.allowed {
 		return nil
 	}
 	l := &line{time: e.Time, op: e.Op, node: e.Node, value: e.Value, turtle: n.turtle, length: at}
+	if at > n.allowed {
+		c.overreach(n, l)
+	}
 	if first != nil && first.value != l.value {
 		c.certain.add(finding{rule: SMRAgreement, turtle: max(first.turtle, l.turtle), lines: []*line{first, l}, text: fmt.Sprintf(
 			"%s decided %q as command %d, in turtle %d, and %s decided %q there, in turtle %d. Of two decided chains, one must be a prefix of the other.",
@@ -163,9 +166,14 @@ func (c *Checker) takeDecision(n *replica, e *history.Event) error {
 			"%s had decided a chain of length %d, and then decided one of length %d. Each decision of a node must extend its last.",
 			e.Node, before.length, n.last.length)})
 	case n.last.length > n.allowed:
-		c.certain.add(finding{rule: DecidedWithoutOutput, turtle: n.turtle, lines: []*line{n.output, new(n.last)}, text: fmt.Sprintf(
-			"%s decided a chain of length %d, but its last output, of turtle %d, has a d of length %d. A node may decide only the d of an output.",
-			e.Node, n.last.length, n.turtle, n.allowed)})
+		c.overreach(n, new(n.last))
 	}
 	return nil
+}
+
+// overreach flags a line that decides more than the node's last output allows.
+func (c *Checker) overreach(n *replica, l *line) {
+	c.certain.add(finding{rule: DecidedWithoutOutput, turtle: n.turtle, lines: []*line{n.output, l}, text: fmt.Sprintf(
+		"%s decided a chain of length %d, but its last output, of turtle %d, has a d of length %d. A node may decide only the d of an output.",
+		l.node, l.length, n.turtle, n.allowed)})
 }

@@ -55,6 +55,14 @@ func (c *Checker) peak(name history.Node, before time.Duration) *line {
 	return nil
 }
 
+// standing returns where a node is now, or nil. A restart may have set it back from its peak.
+func (c *Checker) standing(name history.Node) *line {
+	if n := c.nodes[name]; n != nil && n.last.op != "" {
+		return new(n.last)
+	}
+	return nil
+}
+
 // laggard returns the furthest decision of a correct node before clients were served,
 // and a correct node that has not got there, if there is one.
 func (c *Checker) laggard() (goal *line, behind history.Node) {
@@ -67,7 +75,7 @@ func (c *Checker) laggard() (goal *line, behind history.Node) {
 		}
 	}
 	for _, name := range c.correct {
-		if c.peak(name, math.MaxInt64).reach() < goal.reach() {
+		if c.standing(name).reach() < goal.reach() {
 			return goal, name
 		}
 	}
@@ -87,9 +95,9 @@ func (j *judge) checkRelay() {
 	if behind == "" {
 		return
 	}
-	got := j.peak(behind, math.MaxInt64)
+	got := j.standing(behind)
 	j.found.add(finding{rule: SMRRelay, turtle: math.MaxUint64, lines: []*line{goal, got}, lack: true, excused: j.troubled, text: fmt.Sprintf(
-		"%s decided a chain of length %d, and %s got only to length %d, although it ran with no fault for %v after the healed cluster had served. "+
+		"%s decided a chain of length %d, and %s ended at length %d, although it ran with no fault for %v after the healed cluster had served. "+
 			"What one correct node decides must reach them all.",
 		goal.node, goal.length, behind, got.reach(), (j.end - j.servedAt).Round(time.Second))})
 }

@@ -63,6 +63,10 @@ func inBothForms() []tracetest.Case {
 			Script: first + "b add 1 value=x | b commit 1",
 		},
 		{
+			Name: "deciding u, and passing it off as restored", Rule: turtle.DecidedWithoutOutput, Certain: true, Says: "has a d of length 0",
+			Script: first + "b add 1 value=x | b restore 1 | b commit 1",
+		},
+		{
 			Name: "two decisions", Rule: turtle.SMRAgreement, Certain: true, Says: `b decided "z" there`,
 			Script: first + "b output 1.1 parent=0 value=x | b add 1 value=z | b commit 1",
 		},
@@ -165,6 +169,7 @@ func TestRelay(t *testing.T) {
 	}{
 		{"a node stays behind", second, []history.Incident{healed("a,b"), served}, turtle.SMRRelay},
 		{"a node never decides", second, []history.Incident{healed("b,d"), served}, turtle.SMRRelay},
+		{"a restart sets a node back for good", second + "a restore 2 | b restore 0", []history.Incident{healed("a,b"), served}, turtle.SMRRelay},
 		{"it catches up", second + "a restore 2", []history.Incident{healed("a,b,liar"), served}, ""},
 		{"it was left down", second, []history.Incident{healed("b"), served}, ""},
 		{"the one ahead was left down", second, []history.Incident{healed("a"), served}, ""},

@@ -104,7 +104,7 @@ func (r *replica) abandon(in *instance) {
 }
 
 // resume wakes the instance that has rested longest. It follows each decision, which shows
-// that a quorum is within reach. So every instance ends, whether or not a client asks again.
+// that a quorum is within reach. So while any key is asked for, every instance ends.
 func (r *replica) resume() {
 	if len(r.resting) > 0 {
 		in := r.resting[0]
