@@ -74,9 +74,12 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 		)
 		switch name {
 		case checker.Linearizable:
-			result, err = linearizable.Check(ctx, r.modelled(), lin)
+			var found bool
+			if result, found = linearizable.Impossible(r.ops); !found {
+				result, err = linearizable.Check(ctx, r.modelled(), lin)
+			}
 		case checker.Conservation:
-			result, err = conservation.Check(r.ops)
+			result, err = conservation.Check(r.ops, r.methods, complete)
 		case checker.Atomicity:
 			result, err = atomicity.Check(r.ops)
 		case checker.Crash:

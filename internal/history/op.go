@@ -62,6 +62,9 @@ const (
 	CAS   Func = "cas"
 )
 
+// Impossible opens the Error of an operation whose answer is none that it has.
+const Impossible = "impossible result "
+
 // Op is one line of a history: an invocation or its completion. The order of
 // the lines is the order in real time; Time only places them on a chart.
 type Op struct {

@@ -65,8 +65,17 @@ func (w *twoPhase) Closing() []Call {
 	return []Call{{F: history.Read}, {F: transact, Value: w.id + 1}, {F: history.Read}}
 }
 
-// run invokes a request only when its turn has come, which leaves the check less freedom.
+// run tries a closing request until it succeeds. Any one transaction may abort, but a healed
+// cluster in which all do is not serving.
 func (w *twoPhase) run(s *session, c Call) {
+	for w.request(s, c); s.alone && s.op.Type == history.Fail && s.goesOn(); w.request(s, c) {
+		s.t.Sleep(s.opts.Timeout)
+		c.Value = w.id + 1
+	}
+}
+
+// request is invoked only when its turn has come, which leaves the check less freedom.
+func (w *twoPhase) request(s *session, c Call) {
 	w.id = max(w.id, c.Value)
 	changes, value := make([]int64, w.managers), history.Value{}
 	if c.F == transact {
@@ -174,6 +183,7 @@ func (t term) handle(id int64, changes []int64) {
 	timestamp, decision, why := word(t.tm.timestamp), smr.Commit, replaced
 	for manager, change := range changes {
 		if vote := t.ask(manager, smr.Prepare, timestamp, word(id), word(max(change, 0)), word(max(-change, 0))); vote != smr.Done {
+			t.expect(vote == "" || vote == smr.Refusal, vote)
 			if decision = smr.Abort; vote != "" {
 				why = "aborted: " + t.opts.Objects[manager].Name + " voted no"
 			} else if !t.tm.fenced {

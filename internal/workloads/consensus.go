@@ -64,7 +64,7 @@ func (w *consensus) Invoke(c Call, id smr.CommandID, op *history.Op) smr.Command
 func (w *consensus) Complete(c Call, result smr.Result, op *history.Op) {
 	decision, err := strconv.ParseInt(string(result), 10, 64)
 	if err != nil {
-		op.Type, op.Error = history.Info, "unexpected result "+strconv.Quote(string(result))
+		unexpected(op, result)
 		return
 	}
 	// A proposal that lost has only read the decision, and need not be on any trunk.

@@ -141,10 +141,9 @@ func (w *objects) Complete(c Call, result smr.Result, op *history.Op) {
 
 // Closing reads each recent object, or drains it, and then updates a new one.
 func (w *objects) Closing() []Call {
-	const mostDrained = 200
 	var calls []Call
 	for _, key := range w.recent {
-		for range 1 + min(max(w.queued[key], 0), mostDrained) {
+		for range 1 + max(w.queued[key], 0) {
 			calls = append(calls, Call{F: w.methods[0].f, Key: key})
 		}
 	}
@@ -153,7 +152,7 @@ func (w *objects) Closing() []Call {
 
 // unexpected ends an operation whose result is none that its method has.
 func unexpected(op *history.Op, result smr.Result) {
-	op.Type, op.Error = history.Info, "unexpected result "+strconv.Quote(string(result))
+	op.Type, op.Error = history.Info, history.Impossible+strconv.Quote(string(result))
 }
 
 func parseNumber(r smr.Result) (history.Value, bool) {

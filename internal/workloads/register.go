@@ -80,7 +80,7 @@ func (w *register) Complete(c Call, result smr.Result, op *history.Op) {
 		op.Type, op.Error = history.Fail, string(result)
 		return
 	case result != smr.Done:
-		op.Type, op.Error = history.Info, "unexpected result "+strconv.Quote(string(result))
+		unexpected(op, result)
 		return
 	}
 	if c.Key >= 0 && c.Key < int64(len(w.seen)) {

@@ -51,7 +51,7 @@ type session struct {
 // noService is why a procedure is given up when a healed cluster does not serve it.
 const noService = "no service"
 
-// perform reports whether a procedure ended as it should or by its client's death.
+// perform reports whether a procedure was served.
 func (w *worker) perform(t *loop.Task, c Call, first node.ID) bool {
 	s := &session{worker: w, t: t, first: first, began: t.Now()}
 	w.opts.Application.run(s, c)
@@ -63,7 +63,7 @@ func (w *worker) perform(t *loop.Task, c Call, first node.ID) bool {
 		w.reincarnate()
 	}
 	w.unserved = w.unserved || s.gone == noService
-	return s.gone == "" || s.gone == died
+	return s.gone != noService
 }
 
 // begin records the procedure's invocation.
@@ -106,7 +106,7 @@ func (s *session) roundEnd() time.Duration { return s.t.Now() + timeoutsPerCall*
 // struck while they wait.
 func (s *session) stepped(verb smr.Verb, result smr.Result) {
 	waits := verb == smr.Tick || (verb == smr.TryAcquire || verb == smr.Poll) && refused(result)
-	if !waits && !s.survives(s.t) {
+	if !waits && s.gone == "" && !s.survives(s.t) {
 		s.gone = died
 	}
 }
@@ -132,7 +132,7 @@ func (s *session) number(result smr.Result) int64 {
 // expect ends the procedure unless a result is one that its method has.
 func (s *session) expect(sound bool, result smr.Result) {
 	if !sound && s.gone == "" {
-		s.gone = "unexpected result " + strconv.Quote(string(result))
+		s.gone = history.Impossible + strconv.Quote(string(result))
 	}
 }
 
@@ -163,6 +163,7 @@ func (s *session) invoke(object int, insist bool, verb smr.Verb, key string, arg
 		s.op.Command = line.Command
 	}
 	s.decides = false
+	s.expect(outcome.Result != smr.Invalid, outcome.Result)
 	if s.stepped(verb, outcome.Result); s.gone != "" {
 		return ""
 	}

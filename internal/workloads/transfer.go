@@ -65,8 +65,9 @@ func (w *transfers) run(s *session, c Call) {
 			return history.List(history.Int(from), history.Int(1-from), history.Int(n))
 		}
 		s.begin(c.F, moved(c.Value), false)
-		paid := s.number(s.call(int(from), smr.Withdraw, account, amount))
-		if paid == c.Value {
+		result := s.call(int(from), smr.Withdraw, account, amount)
+		paid := s.number(result)
+		if s.expect(paid == 0 || paid == c.Value, result); paid == c.Value {
 			s.do(int(1-from), smr.Deposit, account, amount)
 		}
 		s.succeed(moved(paid))

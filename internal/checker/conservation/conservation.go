@@ -29,8 +29,9 @@ type books struct {
 }
 
 // Check judges a history of deposit [account amount], transfer [from to amount] and read,
-// which returns the balances. An error is a *history.InputError.
-func Check(ops []history.Op) (checker.Result, error) {
+// which returns the balances. Methods are their calls to the accounts. If those are complete,
+// they show which transfers died with money in hand. An error is a *history.InputError.
+func Check(ops, methods []history.Op, complete bool) (checker.Result, error) {
 	// invocation holds, for each completion, the position of its invocation.
 	invocation := make([]int, len(ops))
 	err := linearizable.EachOperation(linearizable.Slice(ops), func(o linearizable.Operation) error {
@@ -41,6 +42,11 @@ func Check(ops []history.Op) (checker.Result, error) {
 	})
 	if err != nil {
 		return checker.Result{}, err
+	}
+	// A process ends with its first unknown outcome, so its last method is of that operation.
+	last := map[history.Process]*history.Op{}
+	for i := range methods {
+		last[methods[i].Process] = &methods[i]
 	}
 	var (
 		now    books
@@ -55,9 +61,9 @@ func Check(ops []history.Op) (checker.Result, error) {
 		case op.Type == history.Invoke && op.F == history.Read:
 			atCall[at] = now
 		case op.Type == history.Invoke:
-			err = now.enter(op, op)
+			err = now.enter(op, op, false)
 		case op.F != history.Read:
-			err = now.enter(&ops[invocation[at]], op)
+			err = now.enter(&ops[invocation[at]], op, op.Type == history.Info && (!complete || holdsMoney(last[op.Process])))
 		case op.Type == history.OK:
 			if found, err = sum(op); err != nil {
 				break
@@ -81,8 +87,22 @@ func Check(ops []history.Op) (checker.Result, error) {
 	return r, nil
 }
 
+// holdsMoney reports whether a transfer that got as far as this line may have withdrawn and
+// not deposited.
+func holdsMoney(method *history.Op) bool {
+	switch {
+	case method == nil:
+		return false
+	case method.F == "withdraw":
+		paid, _ := method.Value.AsInt()
+		return method.Type != history.OK || paid != 0
+	default:
+		return method.F == "deposit" && method.Type != history.OK
+	}
+}
+
 // enter books a line of a deposit or a transfer.
-func (b *books) enter(invoked, line *history.Op) error {
+func (b *books) enter(invoked, line *history.Op, stranded bool) error {
 	parts, _ := invoked.Value.AsList()
 	if len(parts) == 0 || invoked.F != "deposit" && invoked.F != "transfer" {
 		return fmt.Errorf("%s %v is no deposit [account amount], transfer [from to amount] or read", invoked.F, invoked.Value)
@@ -101,7 +121,7 @@ func (b *books) enter(invoked, line *history.Op) error {
 	case line.Type == history.Invoke:
 		b.begun += amount
 	default:
-		if b.ended += amount; line.Type == history.Info {
+		if b.ended += amount; stranded {
 			b.stranded += amount
 		}
 	}

@@ -8,14 +8,36 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 )
 
+const funded = "0 :invoke :deposit [0 10];0 :ok :deposit [0 10];"
+
 func check(t *testing.T, text string) (checker.Result, error) {
 	t.Helper()
-	var ops []history.Op
-	lines := strings.ReplaceAll("0 :invoke :deposit [0 10];0 :ok :deposit [0 10];"+text, ";", "\n") + "\n"
+	return Check(parse(t, funded+text), nil, false)
+}
+
+func parse(t *testing.T, text string) (ops []history.Op) {
+	t.Helper()
+	lines := strings.ReplaceAll(text, ";", "\n") + "\n"
 	if _, err := history.ReadOps(strings.NewReader(lines), "history", func(op *history.Op) error { ops = append(ops, *op); return nil }); err != nil {
 		t.Fatal(err)
 	}
-	return Check(ops)
+	return ops
+}
+
+func TestOnlyATransferThatDiedWithMoneyInHandExcusesALoss(t *testing.T) {
+	const asked, paid = "1 :invoke :withdraw 4;", "1 :invoke :withdraw 4;1 :ok :withdraw 4;"
+	ops := parse(t, funded+"1 :invoke :transfer [0 1 4];1 :info :transfer [0 1 4];2 :invoke :read nil;2 :ok :read [6 0]")
+	for methods, want := range map[string]checker.Rule{
+		asked + "1 :info :withdraw 4": "",
+		asked + "1 :ok :withdraw 0":   MoneyLost,
+		paid:                          "",
+		paid + "1 :invoke :deposit 4;1 :info :deposit 4": "",
+		paid + "1 :invoke :deposit 4;1 :ok :deposit 4":   MoneyLost,
+	} {
+		if got, err := Check(ops, parse(t, methods), true); err != nil || got.Rule != want || want == "" && got.Verdict != checker.Valid {
+			t.Errorf("after %s: got %+v and %v, want %q", methods, got, err, want)
+		}
+	}
 }
 
 func TestAReadFindsTheMoneyLessWhatIsUnderWay(t *testing.T) {
