@@ -24,11 +24,15 @@ tests:
   - {system: bpcon, set: {proof: relay}}
   - {system: caspaxos, set: {prepare: always}}
   - {system: vertical-paxos, set: {write-quorum: rotating}}
+  - matrix:
+      system: [raft, multi-paxos, chain-replication, pbft]
+      workload: [queue, bank, set, counter, kv, lock, kv-lock, kv-lock-free, transfer, two-phase-commit]
 
   # The same in containers.
   - {backend: docker, expect: invalid, system: raft, matrix: {bug: [local-read, vote-by-length]}}
   - {backend: docker, seeds: 1, matrix: {system: all}}
   - {backend: docker, seeds: 1, system: raft, set: {reconfig: joint}}
+  - {backend: docker, seeds: 1, system: raft, nodes: 3, matrix: {workload: [lock, two-phase-commit]}}
 
   # Programs that are not ours, which run only in containers.
   - {backend: docker, seeds: 1, matrix: {system: [etcd, hashicorp-raft]}}

@@ -79,7 +79,7 @@ func completeFlag(command, flag string, system *systems.System, typed string) ([
 	case "nemesis":
 		return continueList(typed, words(system.NemesesUnder(workloads.Kind{ADO: system.Replicates})...), "all", "none"), only
 	case "checks":
-		return continueList(typed, words(system.Checks()...), "all"), only
+		return continueList(typed, words(system.AllChecks()...), "all"), only
 	case "bug":
 		return described(listBugs(&systems.Catalog{Systems: []systems.System{*system}})), only
 	case "set":

@@ -96,7 +96,7 @@ func printEntries(entries []entry) error {
 func listSystems(catalog *systems.Catalog) (entries []entry) {
 	for _, s := range catalog.All() {
 		entries = append(entries, entry{
-			Name: s.Name, Help: s.Help, Nodes: s.Nodes, Workloads: s.Serves(), Nemeses: s.Nemeses, Checks: s.Checks(), Options: s.Options,
+			Name: s.Name, Help: s.Help, Nodes: s.Nodes, Workloads: s.Serves(), Nemeses: s.AllNemeses(), Checks: s.AllChecks(), Options: s.Options,
 		})
 	}
 	return entries

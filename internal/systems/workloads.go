@@ -45,6 +45,24 @@ func (s *System) ChecksUnder(k workloads.Kind) []checker.Name {
 	return s.Checks()
 }
 
+// AllNemeses returns the nemeses that apply to s under any of its workloads.
+func (s *System) AllNemeses() []nemesis.Name { return underAny(s, s.NemesesUnder) }
+
+// AllChecks returns the checks that apply to s under any of its workloads.
+func (s *System) AllChecks() []checker.Name { return underAny(s, s.ChecksUnder) }
+
+func underAny[N comparable](s *System, under func(workloads.Kind) []N) (names []N) {
+	served := s.Serves()
+	for _, k := range workloads.All() {
+		for _, name := range under(k) {
+			if slices.Contains(served, k.Name) && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
 // workloadBugs can be planted over any system that replicates the machine. They have nothing
 // to do with the protocol, so only one row lists them.
 func workloadBugs() (bugs []node.Bug) {

@@ -109,7 +109,8 @@ func (a axis) values(t *Test) ([]*yaml.Node, error) {
 	switch all := resolve(a.value).Value == "all"; {
 	case all && a.is(string(harness.FieldSystem), false):
 		for _, s := range t.Plan.Catalog.All() {
-			if s.Outside == nil {
+			// Those of adochaos's own that run only in containers would not fit a simulated campaign.
+			if s.Outside == nil || t.Plan.Catalog != nil {
 				names = append(names, s.Name)
 			}
 		}
