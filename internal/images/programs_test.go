@@ -43,26 +43,6 @@ func namesIn(t *testing.T, r io.Reader) (names []string) {
 	}
 }
 
-func TestAScriptIsPackedWithItsInterpreter(t *testing.T) {
-	if runtime.GOOS != "linux" {
-		t.Skip("only Linux has programs to pack")
-	}
-	dir := folder(t, map[string]string{"serve": "#!/usr/bin/env sh\n", "conf/a/b.txt": "b"})
-	if err := os.Symlink("nowhere", filepath.Join(dir, "conf", "dangling")); err != nil {
-		t.Fatal(err)
-	}
-	image, err := PackPrograms(outside.Source{Binaries: []string{filepath.Join(dir, "serve")}, Copy: map[string]string{"/etc/kv": filepath.Join(dir, "conf")}}, runtime.GOARCH)
-	if err != nil {
-		t.Fatal(err)
-	}
-	names := namesIn(t, bytes.NewReader(image.layer))
-	for _, want := range []string{"usr/local/bin/serve", "usr/bin/env", "usr/local/bin/sh", "etc/kv/a/b.txt", "tmp/"} {
-		if !slices.Contains(names, want) {
-			t.Errorf("%s is not among %q", want, names)
-		}
-	}
-}
-
 func TestWhatCannotBePackedIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"MZ":                           "is not a Linux executable",

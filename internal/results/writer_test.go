@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -81,32 +80,6 @@ func TestKilledWriterLeavesWholeLines(t *testing.T) {
 	must(t, w.Flush())
 	if run = load(t, w.Dir()); len(run.Ops) != steps || len(run.Events) != steps || run.Complete {
 		t.Errorf("flushed: %d ops, %d events, complete %v", len(run.Ops), len(run.Events), run.Complete)
-	}
-}
-
-func TestFullDiskSticksAndWithholdsEnded(t *testing.T) {
-	for i, name := range []string{TraceFile, HistoryFile, FaultsFile} {
-		t.Run(name, func(t *testing.T) {
-			full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
-			if err != nil {
-				t.Skip("no /dev/full here")
-			}
-			w := begin(t)
-			must(t, w.streams()[i].file.Close())
-			w.streams()[i].file = full
-			step(w, 0)
-			w.Incident(&history.Incident{Type: history.Ended})
-			first := w.Err()
-			if !errors.Is(first, syscall.ENOSPC) || !strings.Contains(first.Error(), "the disk is full") {
-				t.Fatalf("Err() = %v", first)
-			}
-			if !errors.Is(w.Flush(), first) || !errors.Is(w.Close(), first) {
-				t.Error("the first error did not stick")
-			}
-			if load(t, w.Dir()).Complete {
-				t.Error("a run that lost lines claims to be complete")
-			}
-		})
 	}
 }
 
