@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/client"
 	"github.com/adochaos/adochaos/internal/clusters/sim"
@@ -98,9 +97,7 @@ func (t Trace) checks() ([]systems.Check, error) {
 	if !known {
 		return nil, fmt.Errorf("there is no Trace %d", t)
 	}
-	return []systems.Check{{Name: checker.QTree, New: func(node.Spec, checker.Stream) checker.Stream {
-		return qtree.New(qtree.Options{Model: model, Clients: true})
-	}}}, nil
+	return []systems.Check{systems.QTree(qtree.Options{Model: model, Clients: true})}, nil
 }
 
 func declareOptions(defaults map[string]string) ([]settings.Option, error) {
@@ -113,7 +110,7 @@ func declareOptions(defaults map[string]string) ([]settings.Option, error) {
 		case slices.ContainsFunc(taken, func(o settings.Option) bool { return o.Name == name }):
 			return nil, fmt.Errorf("option %q: adochaos has one of that name", name)
 		}
-		options = append(options, settings.Option{Name: name, Default: defaults[name], Help: "an option of this system", Check: func(string) error { return nil }})
+		options = append(options, settings.Option{Name: name, Default: defaults[name], Help: "an option of this system", Check: settings.Anything})
 	}
 	return options, nil
 }

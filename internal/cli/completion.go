@@ -77,7 +77,7 @@ func completeFlag(command, flag string, system *systems.System, typed string) ([
 	case "workload":
 		return words(system.Serves()...), only
 	case "nemesis":
-		return continueList(typed, words(system.NemesesUnder(workloads.Kind{ADO: system.Replicates})...), "all", "none"), only
+		return continueList(typed, words(system.AllNemeses()...), "all", "none"), only
 	case "checks":
 		return continueList(typed, words(system.AllChecks()...), "all"), only
 	case "bug":

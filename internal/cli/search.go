@@ -125,14 +125,9 @@ func (s *search) parse() (*testfile.Test, error) {
 
 // prepare prefers the simulator, where the system can run there.
 func (s *search) prepare(ctx context.Context, t *testfile.Test) (*harness.Recipe, error) {
-	simulated := t.Plan
-	if simulated.Backend = harness.Sim; t.Plan.Backend == "" || t.Plan.Backend == harness.Sim {
-		if recipe, err := simulated.Compile(); err == nil || t.Plan.Backend == harness.Sim {
-			return recipe, err
-		}
-	}
-	if _, err := t.Plan.Compile(); err != nil {
-		return nil, err
+	t.Plan.Backend = cmp.Or(t.Plan.Backend, t.Plan.SearchBackend())
+	if recipe, err := t.Plan.Compile(); err != nil || t.Plan.Backend == harness.Sim {
+		return recipe, err
 	}
 	if !s.Dispatched {
 		return nil, errors.New("a test in Docker needs a TestMain that first calls adochaos.Dispatch with its system")

@@ -27,6 +27,9 @@ type Option struct {
 	Draws []string `json:"-"`
 }
 
+// Anything accepts every value.
+func Anything(string) error { return nil }
+
 // OneOf accepts the given words.
 func OneOf(words ...string) func(string) error {
 	return func(value string) error {

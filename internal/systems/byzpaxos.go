@@ -14,9 +14,7 @@ import (
 func byzantinePaxosFamily() []System {
 	inside := func(model pcon.Model) []Check {
 		return []Check{
-			{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
-				return qtree.New(qtree.Options{Model: qtree.SingleDecree, Byzantine: spec.Byzantine.Names(), Clients: true})
-			}},
+			QTree(qtree.Options{Model: qtree.SingleDecree, Clients: true}),
 			{checker.PCon, func(spec node.Spec, _ checker.Stream) checker.Stream {
 				return pcon.New(pcon.Options{Model: model, Byzantine: spec.Byzantine.Names()})
 			}},

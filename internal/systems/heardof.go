@@ -17,9 +17,7 @@ func heardOfFamily() []System {
 			Name: name, Help: help, Nodes: 5, Sizes: sizes, Options: v.Options(), Bugs: v.Bugs(), Protocol: v.New, Client: seeker,
 			Workloads: []workloads.Name{workloads.Consensus}, Nemeses: nemesis.CrashWorld(),
 			Inside: []Check{
-				{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
-					return qtree.New(qtree.Options{Model: qtree.SingleDecree, Clients: true})
-				}},
+				QTree(qtree.Options{Model: qtree.SingleDecree, Clients: true}),
 				{checker.Voting, func(node.Spec, checker.Stream) checker.Stream { return voting.New(refines) }},
 			},
 		}

@@ -38,9 +38,7 @@ func onBlocks(variant func(node.Spec) blocks.Variant, s System) System {
 	s.Client = func(opts client.Options) client.Caller {
 		return client.NewPoller(opts, variant(opts.Spec).Committee.HasHonest)
 	}
-	s.Inside = append([]Check{{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
-		return qtree.New(qtree.Options{Model: qtree.SMR, Byzantine: spec.Byzantine.Names(), Clients: true})
-	}}}, s.Inside...)
+	s.Inside = append([]Check{QTree(qtree.Options{Model: qtree.SMR, Clients: true})}, s.Inside...)
 	tolerated := func(spec node.Spec, liars node.Set) bool { return !variant(spec).Committee.HasHonest(liars) }
 	return s.against(Liars{Tolerated: tolerated, Forger: blocklies.New(variant)})
 }

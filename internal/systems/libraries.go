@@ -1,12 +1,10 @@
 package systems
 
 import (
-	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/outside/hashiraft"
 	"github.com/adochaos/adochaos/internal/protocols/etcdraft"
-	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
@@ -27,7 +25,5 @@ func libraryFamily() []System {
 
 // digestChecks are for a log whose entries are reported by their smr.Digest.
 func digestChecks() []Check {
-	return []Check{{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
-		return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true, Value: func(command string) string { return smr.Digest([]byte(command)) }})
-	}}}
+	return []Check{QTree(qtree.Options{Model: qtree.SMR, Clients: true, Value: func(command string) string { return smr.Digest([]byte(command)) }})}
 }

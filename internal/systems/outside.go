@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/outside"
@@ -26,7 +25,7 @@ func Outside(d *outside.Definition) System {
 		Nemeses:   []nemesis.Name{nemesis.Partition, nemesis.Kill, nemesis.Pause, nemesis.Packet},
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Options)) {
-		s.Options = append(s.Options, settings.Option{Name: name, Default: d.Options[name], Check: func(string) error { return nil }})
+		s.Options = append(s.Options, settings.Option{Name: name, Default: d.Options[name], Check: settings.Anything})
 	}
 	if d.Reconfigurable() {
 		s.Nemeses = append(s.Nemeses, nemesis.Reconfigure)
@@ -37,7 +36,7 @@ func Outside(d *outside.Definition) System {
 			model = qtree.SingleDecree
 		}
 		// Its values are its own, such as hashes, so they cannot be tied to the history.
-		s.Inside = []Check{{checker.QTree, func(node.Spec, checker.Stream) checker.Stream { return qtree.New(qtree.Options{Model: model}) }}}
+		s.Inside = []Check{QTree(qtree.Options{Model: model})}
 	}
 	return s
 }

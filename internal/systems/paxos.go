@@ -15,9 +15,7 @@ import (
 
 func paxosFamily() []System {
 	sizes := []int{3, 3, 3, 4, 5, 5, 5, 6, 7}
-	decrees := Check{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
-		return qtree.New(qtree.Options{Model: qtree.SingleDecree, Clients: true})
-	}}
+	decrees := QTree(qtree.Options{Model: qtree.SingleDecree, Clients: true})
 	logOf := func(v multi.Variant, name, help string) System {
 		return System{
 			Name: name, Help: help, Nodes: 5, Sizes: sizes, Options: v.Options(), Bugs: v.Bugs(), Protocol: v.New, Client: seeker,

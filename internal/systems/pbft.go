@@ -1,12 +1,10 @@
 package systems
 
 import (
-	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/client"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine/pbftlies"
-	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/pbft"
 )
 
@@ -18,8 +16,6 @@ func pbftFamily() []System {
 		Client:     func(opts client.Options) client.Caller { return client.NewPoller(opts, pbft.Convinces(opts.Spec)) },
 		Replicates: true,
 		Nemeses:    nemesis.CrashWorld(),
-		Inside: []Check{{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
-			return qtree.New(qtree.Options{Model: qtree.SingleDecree, Byzantine: spec.Byzantine.Names(), Clients: true})
-		}}},
+		Inside:     []Check{QTree(qtree.Options{Model: qtree.SingleDecree, Clients: true})},
 	}.against(Liars{Tolerated: belowAThird, Forger: pbftlies.New})}
 }

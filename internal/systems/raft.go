@@ -24,9 +24,7 @@ func raftFamily() []System {
 // branchChecks are for trees that each decide a sequence, under elected leaders.
 func branchChecks() []Check {
 	return []Check{
-		{checker.QTree, func(node.Spec, checker.Stream) checker.Stream {
-			return qtree.New(qtree.Options{Model: qtree.SMR, Clients: true})
-		}},
+		QTree(qtree.Options{Model: qtree.SMR, Clients: true}),
 		{checker.ADO, func(_ node.Spec, before checker.Stream) checker.Stream { return ado.New(ado.Options{Beside: before}) }},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/client"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
@@ -55,6 +56,15 @@ type Check struct {
 	Name checker.Name
 	// New is given the check that gets each event just before this one, or nil.
 	New func(spec node.Spec, before checker.Stream) checker.Stream
+}
+
+// QTree returns the check qtree, which is told the Byzantine nodes of each run.
+func QTree(opts qtree.Options) Check {
+	return Check{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
+		own := opts
+		own.Byzantine = spec.Byzantine.Names()
+		return qtree.New(own)
+	}}
 }
 
 // Default is the system that is tested when none is named.

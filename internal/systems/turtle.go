@@ -42,9 +42,7 @@ func stacked(stack turtle.Stack, s System) System {
 	s.Replicates, s.Nemeses = true, nemesis.CrashWorld()
 	s.Inside = []Check{
 		{checker.Turtle, func(spec node.Spec, _ checker.Stream) checker.Stream { return turtlecheck.New(spec.Byzantine.Names()) }},
-		{checker.QTree, func(spec node.Spec, _ checker.Stream) checker.Stream {
-			return qtree.New(qtree.Options{Model: qtree.SMR, Byzantine: spec.Byzantine.Names(), Clients: true})
-		}},
+		QTree(qtree.Options{Model: qtree.SMR, Clients: true}),
 	}
 	if !stack.Byzantine {
 		return s

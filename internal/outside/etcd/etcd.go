@@ -25,7 +25,7 @@ const (
 // Options returns etcd's own options.
 func Options() []settings.Option {
 	return []settings.Option{
-		{Name: imageOption, Help: "an image with etcd on its PATH; without one, the etcd on this machine's PATH is packed", Check: func(string) error { return nil }},
+		{Name: imageOption, Help: "an image with etcd on its PATH; without one, the etcd on this machine's PATH is packed", Check: settings.Anything},
 		{
 			Name: readsOption, Default: "linearizable", Check: settings.OneOf("linearizable", serializable),
 			Help: "linearizable, or serializable: answered by one member alone, and so perhaps stale",

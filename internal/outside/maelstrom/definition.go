@@ -23,11 +23,10 @@ const (
 
 // Options lists the settings, besides the timeout.
 func Options() []settings.Option {
-	anything := func(string) error { return nil }
 	return []settings.Option{
-		{Name: "bin", Help: "the node program: a binary or a script", Check: anything},
-		{Name: "copy", Help: "more files and directories that it needs, with commas between; each keeps its absolute path", Check: anything},
-		{Name: "image", Help: "an image to run it in; bin is then a path in that image", Check: anything},
+		{Name: "bin", Help: "the node program: a binary or a script", Check: settings.Anything},
+		{Name: "copy", Help: "more files and directories that it needs, with commas between; each keeps its absolute path", Check: settings.Anything},
+		{Name: "image", Help: "an image to run it in; bin is then a path in that image", Check: settings.Anything},
 	}
 }
 
