@@ -30,7 +30,7 @@ type Round []uint64
 type Env struct {
 	host node.Env
 	spec node.Spec
-	log  *wal.Log
+	log  *wal.Log[packet]
 }
 
 // Self returns this node.
@@ -93,7 +93,7 @@ func (t Timer) slot() node.Timer {
 
 // Store adds a copy of the record to the node's disk. A crash may lose it, and those after
 // it, until a [Env.Sync] has called back.
-func (e *Env) Store(record []byte) { e.log.Append(&packet{string(record)}) }
+func (e *Env) Store(record []byte) { e.log.Append(packet{string(record)}) }
 
 // Replace swaps all stored records for these. A crash leaves the old ones or the new.
 func (e *Env) Replace(records ...[]byte) {

@@ -53,11 +53,9 @@ func hosted(boot func(*Env, [][]byte) Node, spec node.Spec) node.Protocol {
 		Messages: wire.NewTable(smr.Messages()...).With(&packet{}),
 		Boot: func(host node.Env) node.Node {
 			var records [][]byte
-			log := wal.Open(host, func(data []byte) error {
-				var record packet
-				err := wire.Decode(data, &record)
+			log := wal.Open(host, func(record *packet) error {
 				records = append(records, []byte(record.Data))
-				return err
+				return nil
 			})
 			g := &guest{host: host}
 			log.Sync(func() {

@@ -17,12 +17,12 @@ func hotstuffFamily() []System {
 	return []System{
 		onBlocks(hotstuff.Variant, System{
 			Name: "hotstuff", Help: "HotStuff in four phases or chained, against nodes that lie",
-			Options: hotstuff.Options(), Bugs: hotstuff.Bugs().List(), Protocol: hotstuff.New,
+			Options: hotstuff.Options(), Bugs: hotstuff.Bugs(), Protocol: hotstuff.New,
 			Variants: [][]string{{"chained=true"}},
 		}),
 		onBlocks(jolteon.Variant, System{
 			Name: "jolteon", Help: "GenJolteon with weighted quorums, in two phases or pipelined, against nodes that lie or only crash",
-			Options: jolteon.Options(), Bugs: jolteon.Bugs().List(), Protocol: jolteon.New,
+			Options: jolteon.Options(), Bugs: jolteon.Bugs(), Protocol: jolteon.New,
 			Variants: [][]string{{"pipelined=true"}, {"faults=benign"}, {"faults=benign", "pipelined=true"}},
 			Inside: []Check{{checker.ADO, func(spec node.Spec, before checker.Stream) checker.Stream {
 				return ado.New(ado.Options{Beside: before, Byzantine: spec.Byzantine.Names()})

@@ -81,27 +81,9 @@ type options struct {
 	checkpointEvery uint64
 }
 
-// Bugs are a protocol's planted bugs, each with the rule that it replaces.
-type Bugs []struct {
-	node.Bug
-	Plant func(*Rules)
-}
-
-// List returns the bugs as a system shows them.
-func (bugs Bugs) List() (list []node.Bug) {
-	for _, b := range bugs {
-		list = append(list, b.Bug)
-	}
-	return list
-}
-
 // Protocol returns the variant with the spec's values of Options, and with its bug.
-func (v Variant) Protocol(spec node.Spec, bugs Bugs) node.Protocol {
-	for _, b := range bugs {
-		if b.Name == spec.Bug {
-			b.Plant(&v.Rules)
-		}
-	}
+func (v Variant) Protocol(spec node.Spec, bugs node.Mistakes[Rules]) node.Protocol {
+	v.Rules = bugs.Plant(spec.Bug, v.Rules)
 	opts := options{
 		timeout: spec.Timeout(), batch: spec.Settings.Int("batch"), checkpointEvery: uint64(spec.Settings.Int("checkpoint-every")),
 	}

@@ -76,7 +76,7 @@ func (r *replica) store(b *Block, ref Ref) *link {
 	if l := r.links[ref]; l != nil {
 		return l
 	}
-	r.save(record{kind: blockRecord, block: *b})
+	r.wal.Append(record{kind: blockRecord, block: *b})
 	r.fetching.grown = true
 	return r.add(b, ref)
 }

@@ -159,6 +159,6 @@ func (r *replica) expire(tc *TC) {
 	// A liar may claim a certificate that does not exist, which no leader could match.
 	if tc.View >= r.view && tc.High() <= r.high.View {
 		r.tc = tc
-		r.save(record{kind: timeoutRecord, tc: *tc})
+		r.wal.Append(record{kind: timeoutRecord, tc: *tc})
 	}
 }

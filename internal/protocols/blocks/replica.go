@@ -39,9 +39,7 @@ type replica struct {
 	rules     Rules
 	notary    *bft.Notary
 	service   *bft.Service
-	wal       *wal.Log
-	// record is reused for each write, which spares an allocation.
-	record record
+	wal       *wal.Log[record]
 	// named holds the signers that were reported last, which are mostly reported next.
 	named struct {
 		set   node.Set

@@ -49,34 +49,25 @@ func (x *record) Code(c *wire.Coder) {
 	}
 }
 
-func (r *replica) save(x record) {
-	r.record = x
-	r.wal.Append(&r.record)
-}
-
-func (r *replica) saveVote() { r.save(record{kind: voteRecord, voted: r.voted, lock: r.lock}) }
+func (r *replica) saveVote() { r.wal.Append(record{kind: voteRecord, voted: r.voted, lock: r.lock}) }
 
 // rewrite replaces the write-ahead log by the least that describes this node.
 func (r *replica) rewrite() {
 	r.wal.Reset()
-	r.save(record{kind: snapshotRecord, snapshot: r.stable})
+	r.wal.Append(record{kind: snapshotRecord, snapshot: r.stable})
 	for _, l := range r.descendants() {
-		r.save(record{kind: blockRecord, block: l.Block})
+		r.wal.Append(record{kind: blockRecord, block: l.Block})
 	}
-	r.save(record{kind: highRecord, qc: r.high})
-	r.save(record{kind: proofRecord, qc: r.proof})
+	r.wal.Append(record{kind: highRecord, qc: r.high})
+	r.wal.Append(record{kind: proofRecord, qc: r.proof})
 	if r.tc != nil {
-		r.save(record{kind: timeoutRecord, tc: *r.tc})
+		r.wal.Append(record{kind: timeoutRecord, tc: *r.tc})
 	}
 	r.saveVote()
 	r.wal.Sync(nil)
 }
 
-func (r *replica) replay(data []byte) error {
-	var x record
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
+func (r *replica) replay(x *record) error {
 	switch x.kind {
 	case voteRecord:
 		r.voted, r.lock = x.voted, x.lock

@@ -87,11 +87,11 @@ func (r *replica) certify(l *link, qc *QC) {
 	}
 	if r.high.step().before(qc.step()) {
 		r.high = *qc
-		r.save(record{kind: highRecord, qc: *qc})
+		r.wal.Append(record{kind: highRecord, qc: *qc})
 	}
 	if committed.View > r.executed.View {
 		r.proof = *qc
-		r.save(record{kind: proofRecord, qc: *qc})
+		r.wal.Append(record{kind: proofRecord, qc: *qc})
 		r.execute(r.links[committed])
 	}
 }

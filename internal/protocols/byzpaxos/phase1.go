@@ -151,7 +151,7 @@ func (r *replica) lead() {
 			}
 			s.proposed = Stance{r.ballot, v}
 			m := &OneC{Step{s.slot, s.proposed}}
-			r.save(record{kind: proposalRecord, step: m.Step})
+			r.wal.Append(record{kind: proposalRecord, step: m.Step})
 			r.wal.Sync(func() { r.propose(s, m) })
 		}
 		r.next++

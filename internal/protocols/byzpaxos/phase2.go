@@ -34,7 +34,7 @@ func (r *replica) genuine(s *instance, v bft.Batch) bool {
 func (r *replica) phase2av(s *instance, x Stance) {
 	s.endorse(x)
 	m := &TwoAV{Step{s.slot, x}}
-	r.save(record{kind: endorsementRecord, step: m.Step})
+	r.wal.Append(record{kind: endorsementRecord, step: m.Step})
 	r.wal.Sync(func() { r.endorse(s, m) })
 }
 
@@ -54,7 +54,7 @@ func (r *replica) onTwoAV(from node.ID, m *TwoAV) {
 func (r *replica) phase2b(s *instance, x Stance) {
 	s.Vote = x
 	m := &TwoB{Step{s.slot, x}}
-	r.save(record{kind: voteRecord, step: m.Step})
+	r.wal.Append(record{kind: voteRecord, step: m.Step})
 	r.wal.Sync(func() { r.vote(s, m) })
 }
 

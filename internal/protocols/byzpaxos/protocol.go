@@ -72,13 +72,7 @@ func BPConOptions() []settings.Option {
 }
 
 // BPConBugs lists BPCon's planted bugs.
-func BPConBugs() []node.Bug {
-	var out []node.Bug
-	for _, b := range bugs() {
-		out = append(out, node.Bug{Name: b.name, Help: b.help})
-	}
-	return out
-}
+func BPConBugs() []node.Bug { return bugs().List() }
 
 // PCon returns PCon as spec describes it. Its settings must be among PConOptions.
 func PCon(spec node.Spec) (node.Protocol, error) { return protocol(spec, pconRules(spec.Members)), nil }
@@ -94,11 +88,8 @@ func BPCon(spec node.Spec) (node.Protocol, error) {
 		how = relay{}
 	}
 	x := bpconRules(spec.Members, how)
-	for _, b := range bugs() {
-		if b.name == spec.Bug {
-			b.plant(x)
-		}
-	}
+	// The steps of BPCon look their rules up in x, so the bug must go there.
+	*x = bugs().Plant(spec.Bug, *x)
 	return protocol(spec, x), nil
 }
 

@@ -24,8 +24,7 @@ type replica struct {
 	others  node.Set
 	notary  *bft.Notary
 	service *bft.Service
-	wal     *wal.Log
-	record  record
+	wal     *wal.Log[record]
 
 	// ballot is maxBal, and pledge the 1b with which the node entered it.
 	ballot Ballot

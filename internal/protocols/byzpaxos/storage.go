@@ -47,18 +47,13 @@ func (x *record) Code(c *wire.Coder) {
 	}
 }
 
-func (r *replica) save(x record) {
-	r.record = x
-	r.wal.Append(&r.record)
-}
-
 // rewrite replaces the write-ahead log by the least that describes this node.
 func (r *replica) rewrite() {
 	r.wal.Reset()
-	r.save(record{kind: checkpointRecord, checkpoint: r.stable})
-	r.save(record{kind: pledgeRecord, pledge: r.pledge})
+	r.wal.Append(record{kind: checkpointRecord, checkpoint: r.stable})
+	r.wal.Append(record{kind: pledgeRecord, pledge: r.pledge})
 	for _, s := range r.instances {
-		s.eachRecord(r.save)
+		s.eachRecord(r.wal.Append)
 	}
 }
 
@@ -74,11 +69,7 @@ func (s *instance) eachRecord(do func(record)) {
 	}
 }
 
-func (r *replica) replay(data []byte) error {
-	var x record
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
+func (r *replica) replay(x *record) error {
 	switch s := r.instance(x.step.Slot); {
 	case x.kind == checkpointRecord:
 		r.stable, r.instances = x.checkpoint, nil

@@ -5,17 +5,10 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-const readWithoutAccept = "read-without-accept"
-
-// Bugs lists the planted bugs of CASPaxos.
-func Bugs() []node.Bug {
-	return []node.Bug{{Name: readWithoutAccept, Help: "a read skips the second phase"}}
-}
-
-func rulesWith(bug string) register.Rules {
-	rules := register.Sound()
-	if bug == readWithoutAccept {
-		rules.MustAccept = func(c register.Change) bool { return !c.ReadOnly }
+func bugs() node.Mistakes[register.Rules] {
+	return node.Mistakes[register.Rules]{
+		{Name: "read-without-accept", Help: "a read skips the second phase", Plant: func(x *register.Rules) {
+			x.MustAccept = func(c register.Change) bool { return !c.ReadOnly }
+		}},
 	}
-	return rules
 }

@@ -22,12 +22,10 @@ import (
 
 // store is one node.
 type store struct {
-	env  node.Env
-	bank *register.Bank
-	wal  *wal.Log
-	// records is the length of the write-ahead log.
-	records int
-	calls   map[register.Key][]call
+	env   node.Env
+	bank  *register.Bank
+	wal   *wal.Log[register.Record]
+	calls map[register.Key][]call
 }
 
 // call is a client that waits.

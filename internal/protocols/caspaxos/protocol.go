@@ -20,11 +20,14 @@ func Options() []settings.Option {
 	}
 }
 
+// Bugs lists the planted bugs of CASPaxos.
+func Bugs() []node.Bug { return bugs().List() }
+
 // New returns CASPaxos as spec describes it. Its settings and bug must be among
 // Options and Bugs.
 func New(spec node.Spec) (node.Protocol, error) {
 	opts := register.Options{
-		Quorums: synod.Majorities(spec.Members), Rules: rulesWith(spec.Bug),
+		Quorums: synod.Majorities(spec.Members), Rules: bugs().Plant(spec.Bug, register.Sound()),
 		Timeout: spec.Timeout(), KeepBallot: spec.Settings["prepare"] == "once",
 	}
 	return node.Protocol{

@@ -6,17 +6,10 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/vertical/replica"
 )
 
-const staleTail = "stale-tail"
-
-// Bugs lists the planted bugs of chain replication.
-func Bugs() []node.Bug {
-	return []node.Bug{{Name: staleTail, Help: "a removed tail goes on serving reads"}}
-}
-
-func rulesWith(bug string) replica.Rules {
-	rules := soundRules()
-	if bug == staleTail {
-		rules.Current = func(*master.View, node.Set) bool { return true }
+func bugs() node.Mistakes[replica.Rules] {
+	return node.Mistakes[replica.Rules]{
+		{Name: "stale-tail", Help: "a removed tail goes on serving reads", Plant: func(x *replica.Rules) {
+			x.Current = func(*master.View, node.Set) bool { return true }
+		}},
 	}
-	return rules
 }

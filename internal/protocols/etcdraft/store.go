@@ -8,14 +8,13 @@ import (
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wal"
-	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
 // store is the library's own storage in memory, behind a write-ahead log. A record of
 // that log is a MsgStorageAppend, so its snapshot, entries and vote last or are lost together.
 type store struct {
 	*raft.MemoryStorage
-	wal *wal.Log
+	wal *wal.Log[envelope]
 }
 
 // openStore gives every node the first members, those that join later too, since they
@@ -27,11 +26,7 @@ func openStore(env node.Env, members node.Set) *store {
 		first.Voters = append(first.Voters, uint64(id))
 	}
 	must(s.ApplySnapshot(&raftpb.Snapshot{Metadata: &raftpb.SnapshotMetadata{ConfState: first}}))
-	s.wal = wal.Open(env, func(data []byte) error {
-		var record envelope
-		if err := wire.Decode(data, &record); err != nil {
-			return err
-		}
+	s.wal = wal.Open(env, func(record *envelope) error {
 		m, err := record.open()
 		if err != nil {
 			return err
@@ -60,7 +55,7 @@ func (s *store) save(m *raftpb.Message, then func()) {
 	must(s.take(m))
 	record := seal(&raftpb.Message{Snapshot: m.Snapshot, Entries: m.Entries, Term: m.Term, Vote: m.Vote, Commit: m.Commit})
 	if record.encoded != "" {
-		s.wal.Append(record)
+		s.wal.Append(*record)
 	}
 	s.wal.Sync(then)
 }
@@ -91,6 +86,6 @@ func (s *store) compact(index uint64, config *raftpb.ConfState, state []byte, ke
 		must(s.Compact(index - keep))
 	}
 	s.wal.Reset()
-	s.wal.Append(seal(whole))
+	s.wal.Append(*seal(whole))
 	s.wal.Sync(nil)
 }

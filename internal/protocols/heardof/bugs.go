@@ -1,27 +1,26 @@
 package heardof
 
-import "github.com/adochaos/adochaos/internal/protocols/heardof/rounds"
+import (
+	"github.com/adochaos/adochaos/internal/protocols/heardof/rounds"
+	"github.com/adochaos/adochaos/internal/protocols/node"
+)
 
-// bug replaces one of the rules.
-type bug struct {
-	name, help string
-	plant      func(*rules)
-}
+type bug = node.Mistake[rules]
 
 func majorityQuorum() bug {
-	return bug{"majority-quorum", "majorities replace two thirds", func(x *rules) {
+	return bug{Name: "majority-quorum", Help: "majorities replace two thirds", Plant: func(x *rules) {
 		x.twoThirds = func(n int) int { return n / 2 }
 	}}
 }
 
 func noWaiting() bug {
-	return bug{"no-waiting", "a round may end without a majority", func(x *rules) {
+	return bug{Name: "no-waiting", Help: "a round may end without a majority", Plant: func(x *rules) {
 		x.mustHear = func(int) int { return 1 }
 	}}
 }
 
 func oldestVote() bug {
-	return bug{"oldest-vote", "the oldest vote is chosen, not the latest", func(x *rules) {
+	return bug{Name: "oldest-vote", Help: "the oldest vote is chosen, not the latest", Plant: func(x *rules) {
 		x.outranks = func(vote, best rounds.Vote) bool {
 			return vote.Value != none && (best.Value == none || vote.Phase < best.Phase)
 		}

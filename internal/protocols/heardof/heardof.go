@@ -34,7 +34,7 @@ type Variant struct {
 	// Its cluster must have more than resilience times as many nodes as may fail.
 	resilience int
 	options    []settings.Option
-	bugs       []bug
+	bugs       node.Mistakes[rules]
 	build      func(node.Spec, rules) (rounds.Algorithm, error)
 }
 
@@ -74,13 +74,7 @@ func byMajority(family rounds.Family, subRounds func(rules) []rounds.SubRound, b
 func (v Variant) Options() []settings.Option { return append(rounds.Options(), v.options...) }
 
 // Bugs lists the variant's planted bugs.
-func (v Variant) Bugs() []node.Bug {
-	var out []node.Bug
-	for _, b := range v.bugs {
-		out = append(out, node.Bug{Name: b.name, Help: b.help})
-	}
-	return out
-}
+func (v Variant) Bugs() []node.Bug { return v.bugs.List() }
 
 // New returns the variant as spec describes it.
 func (v Variant) New(spec node.Spec) (node.Protocol, error) {
@@ -96,11 +90,5 @@ func (v Variant) algorithm(spec node.Spec) (rounds.Algorithm, error) {
 		return rounds.Algorithm{}, fmt.Errorf("%s needs N > %df nodes to outlast f failures, so at least %d nodes: with %d, a quorum is all of them",
 			spec.System, v.resilience, v.resilience+1, n)
 	}
-	x := sound()
-	for _, b := range v.bugs {
-		if b.name == spec.Bug {
-			b.plant(&x)
-		}
-	}
-	return v.build(spec, x)
+	return v.build(spec, v.bugs.Plant(spec.Bug, sound()))
 }

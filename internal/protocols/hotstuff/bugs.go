@@ -6,11 +6,10 @@ import (
 	"github.com/adochaos/adochaos/internal/settings"
 )
 
-// Bugs lists HotStuff's planted bugs.
-func Bugs() blocks.Bugs {
-	return blocks.Bugs{
+func bugs() node.Mistakes[blocks.Rules] {
+	return node.Mistakes[blocks.Rules]{
 		{
-			Bug: node.Bug{Name: "no-lock", Help: "the proposal's own view is compared with the lock, and is always higher"},
+			Name: "no-lock", Help: "the proposal's own view is compared with the lock, and is always higher",
 			Plant: func(x *blocks.Rules) {
 				x.Accepts = func(p *blocks.Proposal, lock blocks.Ref) bool {
 					return p.Block.Parent == lock || p.Block.View > lock.View
@@ -18,7 +17,7 @@ func Bugs() blocks.Bugs {
 			},
 		},
 		{
-			Bug: node.Bug{Name: "gapped-chain", Help: "a chained commit does not need consecutive views", Settings: settings.Values{"chained": "true"}},
+			Name: "gapped-chain", Help: "a chained commit does not need consecutive views", Settings: settings.Values{"chained": "true"},
 			Plant: func(x *blocks.Rules) {
 				if x.Last == prepare {
 					x.Commits = func(_ blocks.Phase, c blocks.Chain) blocks.Ref { return c.Grandparent }

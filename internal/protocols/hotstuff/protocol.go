@@ -15,6 +15,9 @@ func Options() []settings.Option {
 	})
 }
 
+// Bugs lists HotStuff's planted bugs.
+func Bugs() []node.Bug { return bugs().List() }
+
 // Variant returns the correct HotStuff of the spec's settings.
 func Variant(spec node.Spec) blocks.Variant {
 	c := blocks.NewCommittee(spec.Members, blocks.Byzantine, nil)
@@ -31,5 +34,5 @@ func New(spec node.Spec) (node.Protocol, error) {
 	if err := bft.CheckSize(spec); err != nil {
 		return node.Protocol{}, err
 	}
-	return Variant(spec).Protocol(spec, Bugs()), nil
+	return Variant(spec).Protocol(spec, bugs()), nil
 }

@@ -5,10 +5,9 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// Bugs lists Jolteon's planted bugs.
-func Bugs() blocks.Bugs {
-	return blocks.Bugs{{
-		Bug: node.Bug{Name: "unchecked-tc", Help: "replicas do not compare a proposal with the timeout certificate"},
+func bugs() node.Mistakes[blocks.Rules] {
+	return node.Mistakes[blocks.Rules]{{
+		Name: "unchecked-tc", Help: "replicas do not compare a proposal with the timeout certificate",
 		Plant: func(x *blocks.Rules) {
 			sound := x.Accepts
 			x.Accepts = func(p *blocks.Proposal, lock blocks.Ref) bool { return p.TC != nil || sound(p, lock) }

@@ -47,6 +47,9 @@ func parseWeights(text string) (weights []int, err error) {
 	return weights, nil
 }
 
+// Bugs lists Jolteon's planted bugs.
+func Bugs() []node.Bug { return bugs().List() }
+
 // Variant returns the correct Jolteon of the spec's settings.
 func Variant(spec node.Spec) blocks.Variant {
 	faults := blocks.Faults(spec.Settings["faults"])
@@ -72,5 +75,5 @@ func New(spec node.Spec) (node.Protocol, error) {
 	if err := bft.CheckSize(spec); err != nil && blocks.Faults(spec.Settings["faults"]) == blocks.Byzantine {
 		return node.Protocol{}, err
 	}
-	return Variant(spec).Protocol(spec, Bugs()), nil
+	return Variant(spec).Protocol(spec, bugs()), nil
 }

@@ -6,14 +6,6 @@ import (
 	"github.com/adochaos/adochaos/internal/settings"
 )
 
-// Bug is a planted bug: one rule of a protocol, replaced by a wrong one.
-type Bug struct {
-	Name string
-	Help string
-	// Settings are options that the bug needs. The user's own take precedence.
-	Settings settings.Values
-}
-
 // TimeoutOption is the one option that every protocol has. Clients and nemeses
 // scale their own timing by it.
 func TimeoutOption() settings.Option {

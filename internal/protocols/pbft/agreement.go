@@ -72,7 +72,7 @@ func (r *replica) consider(e *entry) flaw {
 
 func (r *replica) join(e *entry, p Proposal) {
 	e.joined = p
-	r.save(record{kind: joinedRecord, joined: &e.joined})
+	r.wal.Append(record{kind: joinedRecord, joined: &e.joined})
 	r.sendPrepare(e)
 }
 
@@ -114,7 +114,7 @@ func (r *replica) tryPrepare(e *entry) {
 	}
 	e.prepared = &Certified{e.joined, e.prepares.certificate(c)}
 	r.reportAdd(e, &e.joined)
-	r.save(record{kind: preparedRecord, certified: e.prepared})
+	r.wal.Append(record{kind: preparedRecord, certified: e.prepared})
 	r.sendCommit(e)
 }
 
@@ -157,7 +157,7 @@ func (r *replica) decide(e *entry, d *Certified) {
 	e.decided = d
 	r.reportAdd(e, &d.Proposal)
 	r.env.Report(history.Event{Op: history.Commit, Tree: e.tree, Round: d.View.round(), Voters: d.Seals.Claimed().Names()})
-	r.save(record{kind: decidedRecord, certified: d})
+	r.wal.Append(record{kind: decidedRecord, certified: d})
 	r.execute()
 }
 

@@ -5,24 +5,18 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
-// bug replaces one of the rules.
-type bug struct {
-	name, help string
-	plant      func(*rules)
-}
-
-func bugs() []bug {
-	return []bug{
-		{"small-quorum", "2f votes make a quorum", func(x *rules) {
+func bugs() node.Mistakes[rules] {
+	return node.Mistakes[rules]{
+		{Name: "small-quorum", Help: "2f votes make a quorum", Plant: func(x *rules) {
 			x.quorum = func(members node.Set) int { return 2 * bft.Faults(members) }
 		}},
-		{"double-join", "a replica joins two proposals for one slot and view", func(x *rules) {
+		{Name: "double-join", Help: "a replica joins two proposals for one slot and view", Plant: func(x *rules) {
 			x.mayJoin = func(joined, offered Claim) bool { return joined.View <= offered.View }
 		}},
-		{"unchecked-new-view", "backups trust the new primary's choice of values", func(x *rules) {
+		{Name: "unchecked-new-view", Help: "backups trust the new primary's choice of values", Plant: func(x *rules) {
 			x.justified = func(Past, []Report) bool { return true }
 		}},
-		{"trust-one-reply", "the client believes the first reply", func(x *rules) {
+		{Name: "trust-one-reply", Help: "the client believes the first reply", Plant: func(x *rules) {
 			x.convinces = func(_, agreeing node.Set) bool { return agreeing != 0 }
 		}},
 	}

@@ -54,9 +54,7 @@ type replica struct {
 	rules   rules
 	notary  *bft.Notary
 	service *bft.Service
-	wal     *wal.Log
-	// record is reused for each write, which spares an allocation.
-	record record
+	wal     *wal.Log[record]
 
 	// Durable: no message that rests on these leaves before they are synced.
 	view View

@@ -44,23 +44,9 @@ func Options() []settings.Option {
 }
 
 // Bugs lists PBFT's planted bugs.
-func Bugs() []node.Bug {
-	var out []node.Bug
-	for _, b := range bugs() {
-		out = append(out, node.Bug{Name: b.name, Help: b.help})
-	}
-	return out
-}
+func Bugs() []node.Bug { return bugs().List() }
 
-func rulesOf(spec node.Spec) rules {
-	x := soundRules()
-	for _, b := range bugs() {
-		if b.name == spec.Bug {
-			b.plant(&x)
-		}
-	}
-	return x
-}
+func rulesOf(spec node.Spec) rules { return bugs().Plant(spec.Bug, soundRules()) }
 
 // Convinces returns the rule by which a client believes replicas that agree.
 func Convinces(spec node.Spec) func(agreeing node.Set) bool {

@@ -1,7 +1,7 @@
 package pbft
 
 import (
-	"errors"
+	"fmt"
 
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
@@ -32,61 +32,63 @@ func (x *record) Code(c *wire.Coder) {
 	wire.Uint(c, &x.kind)
 	switch x.kind {
 	case stableRecord:
-		x.stable.Code(c)
+		wire.Present(c, &x.stable)
 	case begunRecord:
-		x.begun.Code(c)
+		wire.Present(c, &x.begun)
 	case viewRecord:
 		wire.Uint(c, &x.view)
 	case joinedRecord:
-		x.joined.Code(c)
+		wire.Present(c, &x.joined)
 	default:
-		x.certified.Code(c)
+		wire.Present(c, &x.certified)
 		c.Require(x.kind <= decidedRecord)
 	}
-}
-
-func (r *replica) save(x record) {
-	r.record = x
-	r.wal.Append(&r.record)
 }
 
 // rewrite replaces the write-ahead log by the least that describes this node.
 func (r *replica) rewrite() {
 	r.wal.Reset()
-	r.save(record{kind: stableRecord, stable: r.stable})
-	r.save(record{kind: begunRecord, begun: r.begun})
-	r.save(record{kind: viewRecord, view: r.view})
+	r.wal.Append(record{kind: stableRecord, stable: r.stable})
+	r.wal.Append(record{kind: begunRecord, begun: r.begun})
+	r.wal.Append(record{kind: viewRecord, view: r.view})
 	for e := range r.entries() {
 		if e.joined.View != 0 {
-			r.save(record{kind: joinedRecord, joined: &e.joined})
+			r.wal.Append(record{kind: joinedRecord, joined: &e.joined})
 		}
 		if e.prepared != nil {
-			r.save(record{kind: preparedRecord, certified: e.prepared})
+			r.wal.Append(record{kind: preparedRecord, certified: e.prepared})
 		}
 		if e.decided != nil {
-			r.save(record{kind: decidedRecord, certified: e.decided})
+			r.wal.Append(record{kind: decidedRecord, certified: e.decided})
 		}
 	}
 	r.wal.Sync(nil)
 }
 
-func (r *replica) replay(data []byte) error {
-	x := record{stable: &Transfer{}, begun: &NewView{}, certified: &Certified{}}
-	x.joined = &x.certified.Proposal
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
-	switch e := r.entry(x.joined.Slot); {
-	case x.kind == stableRecord:
+func (r *replica) replay(x *record) error {
+	switch x.kind {
+	case stableRecord:
 		r.stable = x.stable
-	case x.kind == begunRecord:
+	case begunRecord:
 		r.view, r.begun = x.begun.View, x.begun
-	case x.kind == viewRecord:
+	case viewRecord:
 		r.view = x.view
+	default:
+		return r.replayEntry(x)
+	}
+	return nil
+}
+
+func (r *replica) replayEntry(x *record) error {
+	p := x.joined
+	if x.kind != joinedRecord {
+		p = &x.certified.Proposal
+	}
+	switch e := r.entry(p.Slot); {
 	case e == nil:
-		return errors.New("this record's slot is outside the window of the checkpoint before it")
+		return fmt.Errorf("slot %d is outside the window that follows the checkpoint at slot %d", p.Slot, r.stable.Slot)
 	case x.kind == joinedRecord:
-		e.joined = *x.joined
+		e.joined = *p
 	case x.kind == preparedRecord:
 		e.prepared = x.certified
 	default:

@@ -21,7 +21,7 @@ type viewChanger struct {
 // leave gives up all views before v.
 func (r *replica) leave(v View) {
 	r.view = v
-	r.save(record{kind: viewRecord, view: v})
+	r.wal.Append(record{kind: viewRecord, view: v})
 	r.stopWaiting()
 	r.sendViewChange()
 	r.watch()
@@ -118,7 +118,7 @@ func (r *replica) onNewView(m *NewView) flaw {
 func (r *replica) enter(m *NewView) {
 	r.env.Log(fmt.Sprintf("entered view %d, whose primary is %v", m.View, m.View.Primary(r.members)))
 	r.view, r.begun, r.next = m.View, m, m.top()+1
-	r.save(record{kind: begunRecord, begun: m})
+	r.wal.Append(record{kind: begunRecord, begun: m})
 	if r.leads() {
 		r.wal.Sync(func() { r.broadcast(m) })
 	}

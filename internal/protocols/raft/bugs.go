@@ -7,52 +7,46 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
-// bug replaces one of the rules of a node that is booting.
-type bug struct {
-	name, help string
-	plant      func(*rules)
-}
-
-func bugs() []bug {
+func bugs() node.Mistakes[rules] {
 	always := func(*replica) bool { return true }
-	return []bug{
-		{"local-read", "the leader reads without confirming that it still leads", func(x *rules) {
+	return node.Mistakes[rules]{
+		{Name: "local-read", Help: "the leader reads without confirming that it still leads", Plant: func(x *rules) {
 			x.stillLeads = func(*replica, probe) bool { return true }
 		}},
-		{"vote-by-length", "a vote compares log lengths and ignores terms", func(x *rules) {
+		{Name: "vote-by-length", Help: "a vote compares log lengths and ignores terms", Plant: func(x *rules) {
 			x.upToDate = func(candidate, voter position) bool { return candidate.index >= voter.index }
 		}},
-		{"commit-old-term", "an earlier term's entry is committed by counting replicas", func(x *rules) {
+		{Name: "commit-old-term", Help: "an earlier term's entry is committed by counting replicas", Plant: func(x *rules) {
 			x.commitsByCount = func(*replica, index) bool { return true }
 		}},
-		{"reconfig-before-commit", "a leader changes the membership before committing in its own term", func(x *rules) {
+		{Name: "reconfig-before-commit", Help: "a leader changes the membership before committing in its own term", Plant: func(x *rules) {
 			x.r3 = always
 		}},
-		{"overlapping-reconfig", "a membership change begins while another is uncommitted", func(x *rules) {
+		{Name: "overlapping-reconfig", Help: "a membership change begins while another is uncommitted", Plant: func(x *rules) {
 			x.r2 = always
 		}},
-		{"forget-vote", "the vote is not persisted", func(x *rules) {
+		{Name: "forget-vote", Help: "the vote is not persisted", Plant: func(x *rules) {
 			x.durableVote = func(*replica) node.ID { return 0 }
 		}},
-		{"stale-votes", "votes from an earlier term are counted", func(x *rules) {
+		{Name: "stale-votes", Help: "votes from an earlier term are counted", Plant: func(x *rules) {
 			x.counts = func(*replica, *voteReply) bool { return true }
 		}},
-		{"ack-before-sync", "entries are acknowledged before they are synced", func(x *rules) {
+		{Name: "ack-before-sync", Help: "entries are acknowledged before they are synced", Plant: func(x *rules) {
 			x.whenStored = func(r *replica, acknowledge func()) {
 				r.wal.Sync(nil)
 				acknowledge()
 			}
 		}},
-		{"read-before-noop", "a new leader reads before committing in its own term", func(x *rules) {
+		{Name: "read-before-noop", Help: "a new leader reads before committing in its own term", Plant: func(x *rules) {
 			x.knowsCommit = always
 		}},
-		{"lease-read", "reads trust a lease although clocks jump", func(x *rules) {
+		{Name: "lease-read", Help: "reads trust a lease although clocks jump", Plant: func(x *rules) {
 			x.stillLeads = (&lease{confirm: x.stillLeads}).holds
 		}},
-		{"no-dedup", "a retried command is applied twice", func(x *rules) {
+		{Name: "no-dedup", Help: "a retried command is applied twice", Plant: func(x *rules) {
 			x.execute = func(m *smr.Machine, c smr.Command) (smr.Result, bool) { return m.Execute(c), true }
 		}},
-		{"split-vote-rule", "term and index are compared separately, so that nobody can win", func(x *rules) {
+		{Name: "split-vote-rule", Help: "term and index are compared separately, so that nobody can win", Plant: func(x *rules) {
 			x.upToDate = func(candidate, voter position) bool {
 				return candidate.term >= voter.term && candidate.index >= voter.index
 			}

@@ -43,13 +43,7 @@ func Options() []settings.Option {
 }
 
 // Bugs lists Raft's planted bugs.
-func Bugs() []node.Bug {
-	var out []node.Bug
-	for _, b := range bugs() {
-		out = append(out, node.Bug{Name: b.name, Help: b.help})
-	}
-	return out
-}
+func Bugs() []node.Bug { return bugs().List() }
 
 // New returns Raft as spec describes it. Its settings and bug must be among
 // Options and Bugs.
@@ -63,19 +57,10 @@ func New(spec node.Spec) (node.Protocol, error) {
 			opts.scheme = s
 		}
 	}
-	plant := func(*rules) {}
-	for _, b := range bugs() {
-		if b.name == spec.Bug {
-			plant = b.plant
-		}
-	}
 	return node.Protocol{
 		Messages: wire.NewTable(append(smr.Messages(), &voteRequest{}, &voteReply{}, &appendRequest{}, &appendReply{},
 			&snapshotRequest{}, &heartbeat{}, &heartbeatReply{}, &timeoutNow{})...),
-		Boot: func(env node.Env) node.Node {
-			rules := soundRules()
-			plant(&rules)
-			return boot(env, opts, rules)
-		},
+		// A bug may keep state, so each node gets rules of its own.
+		Boot: func(env node.Env) node.Node { return boot(env, opts, bugs().Plant(spec.Bug, soundRules())) },
 	}, nil
 }

@@ -46,9 +46,7 @@ type replica struct {
 	id  node.ID
 	options
 	rules rules
-	wal   *wal.Log
-	// record is reused for each write, which spares an allocation.
-	record record
+	wal   *wal.Log[record]
 
 	// Durable: no message that rests on these leaves before they are synced.
 	term     term

@@ -53,33 +53,24 @@ func (x *record) Code(c *wire.Coder) {
 	}
 }
 
-func (r *replica) save(x record) {
-	r.record = x
-	r.wal.Append(&r.record)
-}
-
 func (r *replica) saveVote() {
-	r.save(record{kind: voteRecord, term: r.term, votedFor: r.rules.durableVote(r)})
+	r.wal.Append(record{kind: voteRecord, term: r.term, votedFor: r.rules.durableVote(r)})
 }
 
 func (r *replica) saveEntries(first index) {
-	r.save(record{kind: entriesRecord, first: first, entries: r.log.after(first-1, len(r.log.entries))})
+	r.wal.Append(record{kind: entriesRecord, first: first, entries: r.log.after(first-1, len(r.log.entries))})
 }
 
 // rewrite replaces the write-ahead log by the least that describes this node.
 func (r *replica) rewrite() {
 	r.wal.Reset()
-	r.save(record{kind: snapshotRecord, snapshot: &r.snapshot})
+	r.wal.Append(record{kind: snapshotRecord, snapshot: &r.snapshot})
 	r.saveVote()
 	r.saveEntries(r.snapshot.last.index + 1)
 	r.wal.Sync(nil)
 }
 
-func (r *replica) replay(data []byte) error {
-	var x record
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
+func (r *replica) replay(x *record) error {
 	switch x.kind {
 	case voteRecord:
 		r.term, r.votedFor = x.term, x.votedFor

@@ -18,7 +18,7 @@ func (n *Note) Code(c *wire.Coder) {
 	n.code(c)
 	n.Chain.Base.Code(c)
 	n.Chain.Tail.Code(c)
-	codeOutcome(c, &n.Grounds)
+	wire.Present(c, &n.Grounds)
 	n.Seal.Code(c)
 }
 
@@ -40,14 +40,6 @@ func (o *Outcome) Code(c *wire.Coder) {
 	wire.Optional(c, &o.Basis)
 }
 
-// codeOutcome codes one that is never nil.
-func codeOutcome(c *wire.Coder, o **Outcome) {
-	if c.Reading() {
-		*o = &Outcome{}
-	}
-	(*o).Code(c)
-}
-
 // Code implements wire.Message.
 func (m *Forward) Code(c *wire.Coder) { m.Order.Code(c) }
 
@@ -59,7 +51,7 @@ func (m *Status) Code(c *wire.Coder) {
 
 // Code implements wire.Message.
 func (m *Catchup) Code(c *wire.Coder) {
-	codeOutcome(c, &m.Output)
+	wire.Present(c, &m.Output)
 	wire.Uint(c, &m.From)
 	m.Orders.Code(c)
 }

@@ -13,7 +13,7 @@ type Stack struct {
 	Turtles []Turtle
 	// Byzantine says that nodes sign what they send, and show evidence for it.
 	Byzantine bool
-	Planted   []Bug
+	Planted   node.Mistakes[rules]
 }
 
 // options are the same on every node, for the whole run.
@@ -48,13 +48,7 @@ func Options() []settings.Option {
 }
 
 // Bugs lists the stack's planted bugs.
-func (s Stack) Bugs() []node.Bug {
-	var out []node.Bug
-	for _, b := range s.Planted {
-		out = append(out, b.Bug)
-	}
-	return out
-}
+func (s Stack) Bugs() []node.Bug { return s.Planted.List() }
 
 // strictest returns the turtle that withstands the fewest faults.
 func (s Stack) strictest() Turtle {
@@ -72,13 +66,7 @@ func (s Stack) Faults(members node.Set) int { return s.strictest().faults(member
 
 // Tower returns the stack as the nodes of a run have it.
 func (s Stack) Tower(spec node.Spec) *Tower {
-	t := &Tower{members: spec.Members, turtles: s.Turtles, byzantine: s.Byzantine, rules: soundRules()}
-	for _, b := range s.Planted {
-		if b.Name == spec.Bug {
-			b.plant(&t.rules)
-		}
-	}
-	return t
+	return &Tower{members: spec.Members, turtles: s.Turtles, byzantine: s.Byzantine, rules: s.Planted.Plant(spec.Bug, soundRules())}
 }
 
 // New returns the protocol as spec describes it. Its settings and bug must be among

@@ -36,8 +36,7 @@ type replica struct {
 	early []Note
 	repair
 
-	wal    *wal.Log
-	record record
+	wal *wal.Log[record]
 	// growth counts the outputs and commands in the write-ahead log since it was rewritten.
 	growth uint64
 }

@@ -125,7 +125,7 @@ func (r *replica) enter(entry *Outcome) {
 func (r *replica) send(n *Note) {
 	r.examiner.seal(n)
 	r.sent = append(r.sent, n)
-	r.save(record{kind: noteRecord, note: n})
+	r.wal.Append(record{kind: noteRecord, note: n})
 	r.releaseWhenDurable()
 }
 

@@ -30,26 +30,21 @@ func (x *record) Code(c *wire.Coder) {
 	wire.Uint(c, &x.kind)
 	switch x.kind {
 	case checkpointRecord:
-		x.checkpoint.Code(c)
+		wire.Present(c, &x.checkpoint)
 	case outputRecord:
-		codeOutcome(c, &x.output)
+		wire.Present(c, &x.output)
 		x.news.Code(c)
 	default:
-		x.note.Code(c)
+		wire.Present(c, &x.note)
 		c.Require(x.kind == noteRecord)
 	}
-}
-
-func (r *replica) save(x record) {
-	r.record = x
-	r.wal.Append(&r.record)
 }
 
 func (r *replica) saveOutput(o *Outcome, news bft.Batch) {
 	if r.growth += 1 + uint64(len(news)); r.growth > 2*r.opts.snapshotEvery {
 		r.rewrite()
 	} else {
-		r.save(record{kind: outputRecord, output: o, news: news})
+		r.wal.Append(record{kind: outputRecord, output: o, news: news})
 	}
 }
 
@@ -59,22 +54,18 @@ func (r *replica) rewrite() {
 	var from uint64
 	if c := r.log.checkpoint; c != nil {
 		from = c.Mark.Length
-		r.save(record{kind: checkpointRecord, checkpoint: c})
+		r.wal.Append(record{kind: checkpointRecord, checkpoint: c})
 	}
-	r.save(record{kind: outputRecord, output: r.entry, news: r.log.between(from, r.log.tip.Length)})
-	r.save(record{kind: outputRecord, output: r.best})
+	r.wal.Append(record{kind: outputRecord, output: r.entry, news: r.log.between(from, r.log.tip.Length)})
+	r.wal.Append(record{kind: outputRecord, output: r.best})
 	for _, n := range r.sent {
-		r.save(record{kind: noteRecord, note: n})
+		r.wal.Append(record{kind: noteRecord, note: n})
 	}
 	r.growth = 0
 	r.wal.Sync(nil)
 }
 
-func (r *replica) replay(data []byte) error {
-	x := record{checkpoint: &Checkpoint{}, note: &Note{}}
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
+func (r *replica) replay(x *record) error {
 	switch x.kind {
 	case checkpointRecord:
 		return r.log.restore(x.checkpoint)

@@ -29,11 +29,15 @@ const (
 
 var errChecksum = errors.New("wrong checksum")
 
-// Log is a node's log. If the disk fails, it halts the node.
-type Log struct {
+// Log is a node's log of records of type R. If the disk fails, it halts the node.
+type Log[R any] struct {
 	env   node.Env
 	crc   *crc32.Table
 	coder wire.Coder
+	// record is reused for each Append, which spares an allocation, and message points to it.
+	record  R
+	message wire.Message
+	length  int
 	// filling collects records while writing is on its way to the disk.
 	filling, writing batch
 	busy             bool
@@ -49,14 +53,21 @@ type batch struct {
 }
 
 // Open replays the log, passing each record to read.
-func Open(env node.Env, read func(record []byte) error) *Log {
-	l := &Log{env: env, crc: crc32.MakeTable(crc32.Castagnoli)}
-	l.onWritten = l.written
+func Open[R any, P wire.Pointer[R]](env node.Env, read func(record *R) error) *Log[R] {
+	l := &Log[R]{env: env, crc: crc32.MakeTable(crc32.Castagnoli)}
+	l.onWritten, l.message = l.written, P(&l.record)
 	data, err := env.Disk().Load()
 	if err != nil {
 		env.Halt(fmt.Errorf("cannot read the log: %w", err))
 	}
-	whole, err := l.replay(bytes.TrimRight(data, "\x00"), read)
+	whole, err := l.replay(bytes.TrimRight(data, "\x00"), func(payload []byte) error {
+		record := new(R)
+		if err := wire.Decode(payload, P(record)); err != nil {
+			return err
+		}
+		l.length++
+		return read(record)
+	})
 	if err != nil {
 		env.Halt(fmt.Errorf("the log is damaged at byte %d: %w", whole, err))
 	}
@@ -71,7 +82,7 @@ func Open(env node.Env, read func(record []byte) error) *Log {
 }
 
 // replay returns the length of the sound records at the start of data.
-func (l *Log) replay(data []byte, read func([]byte) error) (int, error) {
+func (l *Log[R]) replay(data []byte, read func([]byte) error) (int, error) {
 	at := 0
 	for len(data)-at > headerSize {
 		rest := data[at:]
@@ -95,10 +106,12 @@ func (l *Log) replay(data []byte, read func([]byte) error) (int, error) {
 }
 
 // Append adds a record. It goes to the disk with the next Sync.
-func (l *Log) Append(record wire.Message) {
+func (l *Log[R]) Append(record R) {
+	l.record = record
+	l.length++
 	b := &l.filling
 	start := len(b.data)
-	b.data = l.coder.Append(append(b.data, make([]byte, headerSize)...), record)
+	b.data = l.coder.Append(append(b.data, make([]byte, headerSize)...), l.message)
 	header, payload := b.data[start:], b.data[start+headerSize:]
 	binary.LittleEndian.PutUint32(header, uint32(len(payload)))
 	binary.LittleEndian.PutUint32(header[4:], crc32.Checksum(header[:4], l.crc))
@@ -106,16 +119,20 @@ func (l *Log) Append(record wire.Message) {
 	b.data, b.dirty = append(b.data, mark), true
 }
 
+// Len returns the number of records, durable or not. It tells when a rewrite is due.
+func (l *Log[R]) Len() int { return l.length }
+
 // Reset discards all records. The log on the disk is swapped, atomically, for the
 // records that are appended from now until the next Sync.
-func (l *Log) Reset() {
+func (l *Log[R]) Reset() {
+	l.length = 0
 	b := &l.filling
 	b.data, b.dirty, b.replace = b.data[:0], true, true
 }
 
 // Sync calls then, which may be nil, once all records so far are durable. That
 // may be at once. Calls come in the order in which they were asked for.
-func (l *Log) Sync(then func()) {
+func (l *Log[R]) Sync(then func()) {
 	b := &l.filling
 	switch {
 	case then == nil:
@@ -129,7 +146,7 @@ func (l *Log) Sync(then func()) {
 	l.flush()
 }
 
-func (l *Log) flush() {
+func (l *Log[R]) flush() {
 	if l.busy || !l.filling.dirty {
 		return
 	}
@@ -142,7 +159,7 @@ func (l *Log) flush() {
 	}
 }
 
-func (l *Log) written(err error) {
+func (l *Log[R]) written(err error) {
 	if err != nil {
 		// After a failed sync nobody knows what the disk holds, and trying again
 		// may report a success that is none.

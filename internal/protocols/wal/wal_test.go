@@ -18,6 +18,10 @@ type machine struct {
 	writes int
 }
 
+type note struct{ text string }
+
+func (n *note) Code(c *wire.Coder) { wire.String(c, &n.text) }
+
 type halted struct{ cause error }
 
 func (m *machine) Disk() node.Disk       { return m }
@@ -51,19 +55,19 @@ func halts(do func()) (cause error) {
 	return nil
 }
 
-func (m *machine) open() (l *Log, records []string, err error) {
+func (m *machine) open() (l *Log[note], records []string, err error) {
 	err = halts(func() {
-		l = Open(m, func(record []byte) error {
-			records = append(records, string(record))
+		l = Open(m, func(record *note) error {
+			records = append(records, record.text)
 			return nil
 		})
 	})
 	return l, records, err
 }
 
-func (m *machine) write(l *Log, records ...string) {
+func (m *machine) write(l *Log[note], records ...string) {
 	for _, r := range records {
-		l.Append(&wire.Raw{Data: []byte(r)})
+		l.Append(note{r})
 	}
 	l.Sync(nil)
 	m.finish(nil)
@@ -115,7 +119,7 @@ func TestSyncsAreGroupedAndKeepTheirOrder(t *testing.T) {
 	l, _, _ := m.open()
 	var told []int
 	for i := range 3 {
-		l.Append(&wire.Raw{Data: []byte{1}})
+		l.Append(note{"x"})
 		l.Sync(func() { told = append(told, i) })
 	}
 	for _, want := range [][]int{{0}, {0, 1, 2}} {
@@ -143,7 +147,11 @@ func TestResetLeavesOnlyWhatFollows(t *testing.T) {
 	m.write(l, "old")
 	l.Reset()
 	m.write(l, "new")
-	if _, got, err := m.open(); err != nil || !slices.Equal(got, []string{"new"}) {
-		t.Errorf("got %q, %v", got, err)
+	reopened, got, err := m.open()
+	if err != nil || !slices.Equal(got, []string{"new"}) {
+		t.Fatalf("got %q, %v", got, err)
+	}
+	if l.Len() != 1 || reopened.Len() != 1 {
+		t.Errorf("the length is %d, and %d after a restart", l.Len(), reopened.Len())
 	}
 }

@@ -23,8 +23,8 @@ type Coder struct {
 // maxDepth keeps a message of a recursive type from exhausting the stack.
 const maxDepth = 32
 
-// ErrMalformed reports bytes that are not the encoding of the expected message.
-var ErrMalformed = errors.New("malformed message")
+// errMalformed reports bytes that are not the encoding of the expected message.
+var errMalformed = errors.New("malformed message")
 
 // Append appends the encoding of m to buf.
 func Append(buf []byte, m Message) []byte {
@@ -44,7 +44,7 @@ func Decode(data []byte, m Message) error {
 	c := Coder{buf: data, reading: true}
 	m.Code(&c)
 	if c.bad || len(c.buf) > 0 {
-		return ErrMalformed
+		return errMalformed
 	}
 	return nil
 }
@@ -136,17 +136,25 @@ func Slice[T any](c *Coder, v *[]T, element func(*Coder, *T)) {
 	c.depth--
 }
 
-// pointer is a pointer to a T that is a Message.
-type pointer[T any] interface {
+// Pointer is a pointer to a T that is a Message.
+type Pointer[T any] interface {
 	*T
 	Message
 }
 
 // Struct codes a nested message. It suits Slice.
-func Struct[T any, P pointer[T]](c *Coder, v *T) { P(v).Code(c) }
+func Struct[T any, P Pointer[T]](c *Coder, v *T) { P(v).Code(c) }
+
+// Present codes a nested message behind a pointer that is never nil.
+func Present[T any, P Pointer[T]](c *Coder, v **T) {
+	if c.reading {
+		*v = new(T)
+	}
+	P(*v).Code(c)
+}
 
 // Optional codes a nested message that may be nil.
-func Optional[T any, P pointer[T]](c *Coder, v **T) {
+func Optional[T any, P Pointer[T]](c *Coder, v **T) {
 	present := *v != nil
 	Bool(c, &present)
 	c.depth++

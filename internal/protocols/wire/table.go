@@ -49,7 +49,7 @@ func (t Table) Append(buf []byte, m Message) []byte {
 // Decode returns the message in data, which it does not keep.
 func (t Table) Decode(data []byte) (Message, error) {
 	if len(data) == 0 || len(data) > MaxSize || int(data[0]) >= len(t.types) {
-		return nil, ErrMalformed
+		return nil, errMalformed
 	}
 	m, _ := reflect.TypeAssert[Message](reflect.New(t.types[data[0]].Elem()))
 	if err := Decode(data[1:], m); err != nil {

@@ -58,7 +58,7 @@ func TestMalformedMessagesAreRefused(t *testing.T) {
 		cases["cut to "+string(rune('A'+n))] = whole[:n]
 	}
 	for name, data := range cases {
-		if _, err := table.Decode(data); !errors.Is(err, ErrMalformed) {
+		if _, err := table.Decode(data); !errors.Is(err, errMalformed) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

@@ -60,8 +60,7 @@ func (r *Record) Code(c *wire.Coder) {
 }
 
 func (b *Bank) save(c *cell, v *vote) {
-	b.record = Record{c.key, b.Rules.Durable(c.Promised, c.vote.ballot), v}
-	b.Journal.Save(&b.record)
+	b.Journal.Save(Record{c.key, b.Rules.Durable(c.Promised, c.vote.ballot), v})
 }
 
 // SaveAll saves one record for each key, which makes all earlier ones needless.

@@ -45,7 +45,7 @@ type Owner interface {
 
 // Journal is the node's write-ahead log, which may hold other records too.
 type Journal interface {
-	Save(r *Record)
+	Save(r Record)
 	Sync(then func())
 }
 
@@ -72,8 +72,6 @@ type Bank struct {
 	// all is in the order of first use, and busy holds those with a proposal under way.
 	all, busy []*cell
 	ticking   bool
-	// record is reused for each write, which spares an allocation.
-	record Record
 }
 
 // cell is one register.

@@ -20,9 +20,7 @@ type replica struct {
 	// eager is the last phase whose rounds give no grace.
 	eager Phase
 
-	wal *wal.Log
-	// records counts those in the log.
-	records int
+	wal *wal.Log[record]
 
 	// A key is either open or decided. Of a decided one nothing else is kept.
 	open      map[string]*instance
@@ -135,7 +133,7 @@ func (r *replica) learn(in *instance, decision Vote) {
 		r.answer(w, decision.Value)
 	}
 	r.close(in.key, decision)
-	r.save(&record{key: in.key, decision: decision})
+	r.save(record{key: in.key, decision: decision})
 	r.wal.Sync(nil)
 	r.resume()
 }

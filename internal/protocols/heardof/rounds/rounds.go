@@ -12,7 +12,7 @@ func (r *replica) moveTo(in *instance, n round) {
 // begin makes the present round durable, and then sends its messages.
 func (r *replica) begin(in *instance) {
 	n, p := in.round, in.process
-	r.save(&record{key: in.key, round: n, state: &p.State})
+	r.save(record{key: in.key, round: n, state: &p.State})
 	r.wal.Sync(func() {
 		// The instance may have moved on meanwhile, but others may still be in this round.
 		r.reportState(in, n, &p)

@@ -32,30 +32,23 @@ func (m *record) Code(c *wire.Coder) {
 }
 
 // save stores what has just become of an instance.
-func (r *replica) save(m *record) {
-	keys := len(r.open) + len(r.decisions)
-	if r.records++; r.records <= recordsPerKey*keys+spareRecords {
+func (r *replica) save(m record) {
+	if keys := len(r.open) + len(r.decisions); r.wal.Len() < recordsPerKey*keys+spareRecords {
 		r.wal.Append(m)
 		return
 	}
 	r.wal.Reset()
-	r.records = keys
 	for _, key := range slices.Sorted(maps.Keys(r.decisions)) {
-		r.wal.Append(&record{key: key, decision: r.decisions[key]})
+		r.wal.Append(record{key: key, decision: r.decisions[key]})
 	}
 	for _, key := range slices.Sorted(maps.Keys(r.open)) {
 		in := r.open[key]
-		r.wal.Append(&record{key: key, round: in.round, state: &in.process.State})
+		r.wal.Append(record{key: key, round: in.round, state: &in.process.State})
 	}
 }
 
 // replay leaves every open instance resting.
-func (r *replica) replay(data []byte) error {
-	var m record
-	if err := wire.Decode(data, &m); err != nil {
-		return err
-	}
-	r.records++
+func (r *replica) replay(m *record) error {
 	if m.state == nil {
 		r.close(m.key, m.decision)
 		return nil

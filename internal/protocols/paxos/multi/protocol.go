@@ -23,7 +23,7 @@ type options struct {
 // Variant is one protocol of the family.
 type Variant struct {
 	options []settings.Option
-	bugs    []bug
+	bugs    node.Mistakes[rules]
 	// messages are those that it adds.
 	messages []wire.Message
 	quorums  func(node.Spec, *rules) (synod.Quorums, error)
@@ -54,25 +54,14 @@ func Plain() Variant {
 func (v Variant) Options() []settings.Option { return v.options }
 
 // Bugs lists the variant's planted bugs.
-func (v Variant) Bugs() []node.Bug {
-	var out []node.Bug
-	for _, b := range v.bugs {
-		out = append(out, node.Bug{Name: b.name, Help: b.help})
-	}
-	return out
-}
+func (v Variant) Bugs() []node.Bug { return v.bugs.List() }
 
 // New returns the variant as spec describes it. Its settings and bug must be among
 // Options and Bugs.
 func (v Variant) New(spec node.Spec) (node.Protocol, error) {
 	opts := options{
-		rules: soundRules(), timeout: spec.Timeout(),
+		rules: v.bugs.Plant(spec.Bug, soundRules()), timeout: spec.Timeout(),
 		window: slot(spec.Settings.Int("window")), snapshotEvery: slot(spec.Settings.Int("snapshot-every")),
-	}
-	for _, b := range v.bugs {
-		if b.name == spec.Bug {
-			b.plant(&opts.rules)
-		}
 	}
 	var err error
 	if opts.quorums, err = v.quorums(spec, &opts.rules); err != nil {

@@ -52,9 +52,7 @@ type replica struct {
 	id  node.ID
 	options
 	variant variant
-	wal     *wal.Log
-	// record is reused for each write, which spares an allocation.
-	record record
+	wal     *wal.Log[record]
 
 	// Durable: no message that rests on these leaves before they are synced. Of the
 	// cells, which are the slots above applied, only the votes are.

@@ -36,8 +36,7 @@ func (x *record) Code(c *wire.Coder) {
 // save appends x with the present promise.
 func (r *replica) save(x record) {
 	x.promised = r.acceptor.Promised
-	r.record = x
-	r.wal.Append(&r.record)
+	r.wal.Append(x)
 }
 
 // rewrite replaces the write-ahead log by the least that describes this node.
@@ -48,11 +47,7 @@ func (r *replica) rewrite() {
 	r.wal.Sync(nil)
 }
 
-func (r *replica) replay(data []byte) error {
-	var x record
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
+func (r *replica) replay(x *record) error {
 	r.acceptor.Promised = x.promised
 	r.observe(x.promised)
 	if x.snapshot != nil {

@@ -3,7 +3,6 @@ package single
 import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
 // onPrepare is JOIN.
@@ -41,14 +40,10 @@ func (p *process) onAccept(from node.ID, in *instance, m *accept) {
 
 // save records an acceptor's state, which is just what a promise tells of it.
 func (p *process) save(in *instance) {
-	p.wal.Append(&promise{subject{in.key, p.rules.Durable(in.Promised, in.last.Ballot)}, in.last})
+	p.wal.Append(promise{subject{in.key, p.rules.Durable(in.Promised, in.last.Ballot)}, in.last})
 }
 
-func (p *process) replay(data []byte) error {
-	var record promise
-	if err := wire.Decode(data, &record); err != nil {
-		return err
-	}
+func (p *process) replay(record *promise) error {
 	in := p.instance(record.key)
 	in.Promised, in.last = record.ballot, record.last
 	p.observe(in, in.Promised)

@@ -43,7 +43,7 @@ type process struct {
 	rules   synod.Rules
 	quorums synod.Quorums
 	tick    time.Duration
-	wal     *wal.Log
+	wal     *wal.Log[promise]
 
 	instances map[string]*instance
 	// busy lists the instances that have a proposer.
@@ -57,12 +57,7 @@ func Options() []settings.Option { return []settings.Option{node.TimeoutOption()
 
 // New returns Paxos as spec describes it.
 func New(spec node.Spec) (node.Protocol, error) {
-	rules := synod.Sound()
-	for _, b := range bugs() {
-		if b.name == spec.Bug {
-			b.plant(&rules)
-		}
-	}
+	rules := bugs().Plant(spec.Bug, synod.Sound())
 	return node.Protocol{
 		Messages: wire.NewTable(append(smr.Messages(), &prepare{}, &promise{}, &accept{}, &voted{}, &refusal{})...),
 		Boot: func(env node.Env) node.Node {

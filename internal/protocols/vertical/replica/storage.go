@@ -18,11 +18,9 @@ const slack = 128
 
 // journal is the write-ahead log, which the replica shares with the master.
 type journal struct {
-	wal *wal.Log
+	wal *wal.Log[record]
 	// weight counts the records in the file, and the entries in those.
 	weight int
-	// record is reused for each write, which spares an allocation.
-	record record
 }
 
 type recordKind uint8
@@ -58,13 +56,12 @@ func (x *record) Code(c *wire.Coder) {
 
 func (r *replica) save(x record) {
 	x.promised = r.rules.Durable(r.Promised, r.log.last().ballot)
-	r.record = x
 	r.weight += x.weight()
-	r.wal.Append(&r.record)
+	r.wal.Append(x)
 }
 
 // Save implements register.Journal.
-func (r *replica) Save(x *register.Record) { r.save(record{kind: masterRecord, master: *x}) }
+func (r *replica) Save(x register.Record) { r.save(record{kind: masterRecord, master: x}) }
 
 // Sync implements register.Journal. It keeps the file in proportion to the log, even
 // through many ballots that commit nothing, or that each replace the same entries.
@@ -84,11 +81,7 @@ func (r *replica) rewrite() {
 	r.wal.Sync(nil)
 }
 
-func (r *replica) replay(data []byte) error {
-	var x record
-	if err := wire.Decode(data, &x); err != nil {
-		return err
-	}
+func (r *replica) replay(x *record) error {
 	r.weight += x.weight()
 	switch r.Promised = x.promised; x.kind {
 	case suffixRecord:
