@@ -7,6 +7,9 @@
 //	func TestStore(t *testing.T) {
 //		adochaos.Test(t, adochaos.Protocol{Name: "store", Boot: boot}, "--seeds=500")
 //	}
+//
+// A program that uses this package keeps working in every later release. Structs may gain
+// fields, and [Node] and [Client] gain no methods.
 package adochaos
 
 import (
@@ -21,7 +24,7 @@ import (
 	"github.com/adochaos/adochaos/internal/systems"
 )
 
-// System is something to test: a [Protocol] or a [Program].
+// System is something to test: a [Protocol] or a [Program]. No other type can be one.
 type System interface {
 	row() (systems.System, error)
 }

@@ -117,6 +117,16 @@ func TestSlotsAreValidWhenNothingIsLost(t *testing.T) {
 	adochaos.Test(t, p, "--seeds=10", "--nemesis=pause,partition", "--out="+t.TempDir())
 }
 
+func TestAnOptionMayBeNamedLikeAWorkloads(t *testing.T) {
+	var got string
+	p := soloProtocol(func(env *adochaos.Env) { got = env.Option("keys") })
+	p.Options["keys"] = "rsa"
+	adochaos.Test(t, p, "--seeds=3", "--set=keys=ed25519", "--nemesis=none", "--out="+t.TempDir())
+	if got != "ed25519" {
+		t.Errorf("the node got %q", got)
+	}
+}
+
 func TestAMisusedEnvIsACrashThatSaysWhy(t *testing.T) {
 	for want, misuse := range map[string]func(*adochaos.Env){
 		"n9, which is no member":  func(e *adochaos.Env) { e.Send(9, nil) },

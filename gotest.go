@@ -31,11 +31,13 @@ type Finding struct {
 	// Check and Rule name what was broken, such as "qtree" and "fork".
 	Check, Rule string
 	// Explanation is what the command line would print for the run that was not valid.
+	// It is for people, and its wording may change.
 	Explanation string
 	// Dir is where that run is stored, with its report.
 	Dir string
 
-	_ struct{}
+	// This keeps programs from comparing Findings, so that one can gain a field of any type.
+	_ [0]func()
 }
 
 // Test fails t unless the system is valid in every run of a [Search].
@@ -59,13 +61,16 @@ func Search(t testing.TB, system System, flags ...string) Finding {
 	if err != nil {
 		t.Fatal(err)
 	}
-	opts := cli.SearchOptions{Catalog: catalog, Flags: flags, Dispatched: os.Getenv(dispatched) != "", Notice: func(line string) { fmt.Fprintln(t.Output(), line) }}
+	opts := cli.SearchOptions{
+		Catalog: catalog, Flags: flags, Dispatched: os.Getenv(dispatched) != "",
+		Notice: func(line string) { fmt.Fprintln(t.Output(), line) },
+	}
 	if args := flag.Args(); len(args) == 2 && args[0] == "replay" {
 		opts.Replay = args[1]
 	}
 	found, err := cli.Search(t.Context(), opts)
 	switch {
-	case found.NoDocker != nil && os.Getenv("ADOCHAOS_REQUIRE_ALL") == "":
+	case found.NoDocker != nil:
 		t.Skip(found.NoDocker)
 	case err != nil:
 		t.Fatal(err)

@@ -6,8 +6,9 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
-// Command is a client's operation, as text that is fit for JSON. A client that gets no answer
-// sends the same Command again, perhaps to another node.
+// Command is a client's operation, as text that is fit for JSON. What the text says is for a
+// [Machine] alone to read, and may change. A client that gets no answer sends the same Command
+// again, perhaps to another node.
 type Command string
 
 // ReadOnly reports whether the command leaves a [Machine] as it is.
@@ -18,6 +19,7 @@ type Result string
 
 // Machine is the state that a [Protocol] replicates. It knows the commands of every
 // workload, so a protocol has only to put them in order. The zero Machine is empty.
+// To copy one, Restore its Snapshot.
 type Machine struct{ state *smr.Machine }
 
 func (m *Machine) inner() *smr.Machine {
@@ -42,7 +44,8 @@ func (m *Machine) Read(c Command) Result {
 	return Result(m.inner().Execute(smr.Command(c)))
 }
 
-// Snapshot returns the state. Equal states have equal snapshots.
+// Snapshot returns the state. Equal states have equal snapshots, whose encoding may change
+// from one release to the next.
 func (m *Machine) Snapshot() []byte { return []byte(m.inner().Snapshot()) }
 
 // Restore replaces the state by a snapshot's. No bytes are the empty state.

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos"
+	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
 )
 
 func TestMain(m *testing.M) {
@@ -80,6 +81,7 @@ func (c islandClient) CompareAndSet(ctx context.Context, key, expect, value int6
 func (islandClient) Close() error { return nil }
 
 func TestAProgramRunsInContainers(t *testing.T) {
+	dockertest.Engine(t)
 	for nodes, want := range map[int]adochaos.Verdict{1: adochaos.Valid, 2: adochaos.Invalid} {
 		found := adochaos.Search(t, islands(), fmt.Sprint("--nodes=", nodes), "--time-limit=2s", "--nemesis=none", "--out="+t.TempDir())
 		if found.Verdict != want || found.Runs != 1 || want == adochaos.Invalid && found.Check != "linearizable" {

@@ -15,7 +15,6 @@ import (
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/spelling"
 	"github.com/adochaos/adochaos/internal/systems"
-	"github.com/adochaos/adochaos/internal/workloads"
 )
 
 // Protocol is a [System] that replicates a [Machine], written against an [Env]. The same
@@ -35,6 +34,7 @@ type Protocol struct {
 	// Trace says what the nodes report, which switches on the check qtree.
 	Trace Trace
 	// Options holds the default of each option that --set may change, for [Env.Option].
+	// One that is named like a workload's option leaves that at its default.
 	Options map[string]string
 	// Nemeses are the faults that it should withstand. By default they are partition, kill,
 	// pause, packet, power-loss, disk and clock, and no others can be named.
@@ -102,7 +102,9 @@ func (t Trace) checks() ([]systems.Check, error) {
 
 func declareOptions(defaults map[string]string) ([]settings.Option, error) {
 	options := []settings.Option{node.TimeoutOption()}
-	taken := slices.Concat(options, sim.Settings(), workloads.All()[0].Options)
+	// A workload's option gives way to a system's, and new ones of the simulator have a dot in
+	// their names. So no later release refuses a name that this one takes.
+	taken := slices.Concat(options, sim.Settings())
 	for _, name := range slices.Sorted(maps.Keys(defaults)) {
 		switch {
 		case !isName(name):
