@@ -1,7 +1,9 @@
 // Package testfile reads tests, campaigns and the systems that they define from YAML.
-// A key is spelled as its flag
-// is, and its text goes the same way into a harness.Plan, so the two cannot drift
-// apart. Every mistake is a history.InputError with its line.
+// A key is spelled as its flag is, and its text goes the same way into a harness.Plan,
+// so the two cannot drift apart. Every mistake is a history.InputError with its line.
+//
+// These files have no format version. An unknown key or value is refused, so a file that
+// was written for a later release is never taken to mean something else.
 package testfile
 
 import (

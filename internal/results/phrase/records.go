@@ -39,7 +39,7 @@ func Nodes(nodes []history.Node) string {
 // Value returns an operation's argument or result.
 func Value(v history.Value) string {
 	if s, ok := v.AsString(); ok {
-		return Quote(s)
+		return quote(s)
 	}
 	items, ok := v.AsList()
 	if !ok {
@@ -52,8 +52,8 @@ func Value(v history.Value) string {
 	return Clip("["+strings.Join(parts, " ")+"]", 2*valueLimit)
 }
 
-// Quote returns a value from a trace in quotation marks.
-func Quote(s string) string { return `"` + Clip(s, valueLimit) + `"` }
+// quote returns a value from a trace in quotation marks.
+func quote(s string) string { return `"` + Clip(s, valueLimit) + `"` }
 
 // Config describes a membership.
 func Config(c *history.Config) string {
@@ -91,7 +91,7 @@ func Config(c *history.Config) string {
 // Event says what a node reported, without the node's name or the time.
 func Event(e *history.Event) string {
 	if e.Op == history.Reject && e.For != "" {
-		return "reject " + Quote(e.Value) + " from " + Node(e.For)
+		return "reject " + quote(e.Value) + " from " + Node(e.For)
 	}
 	s := Clip(string(e.Op), nameLimit)
 	if !e.Round.IsZero() {
@@ -101,7 +101,7 @@ func Event(e *history.Event) string {
 		s += " in tree " + Clip(e.Tree, nameLimit)
 	}
 	if e.Value != "" {
-		s += " = " + Quote(e.Value)
+		s += " = " + quote(e.Value)
 	}
 	switch {
 	case e.Parent.IsRoot():

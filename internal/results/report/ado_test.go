@@ -62,7 +62,7 @@ func TestNoCacheIsDrawnBeforeItsParent(t *testing.T) {
 
 func TestCacheTreeInABrowser(t *testing.T) {
 	s, in := judgedByBoth(t, tracetest.ADOFigure51)
-	must(t, WriteRun(&s.Run, in))
+	must(t, writeRun(&s.Run, in))
 	page := open(startBrowser(t), t, filepath.Join(s.Dir, results.ReportFile))
 	page.wantCount(".forest", 2)
 	page.wantCount(`.forest [data-status="ECache"]`, 3)

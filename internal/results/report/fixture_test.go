@@ -128,7 +128,7 @@ func (s *story) staleRead() {
 
 // report has the real qtree check judge the trace, and returns the page's path.
 func (s *story) report(t testing.TB) string {
-	must(t, WriteRun(&s.Run, s.judge()))
+	must(t, writeRun(&s.Run, s.judge()))
 	return filepath.Join(s.Dir, results.ReportFile)
 }
 
@@ -167,4 +167,8 @@ func read(t testing.TB, path string) string {
 	data, err := os.ReadFile(path)
 	must(t, err)
 	return string(data)
+}
+
+func writeRun(run *results.Run, in Inside) error {
+	return WriteRunTo(filepath.Join(run.Dir, results.ReportFile), run, in)
 }

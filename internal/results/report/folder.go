@@ -1,7 +1,6 @@
 package report
 
 import (
-	"net/url"
 	"path"
 	"slices"
 	"strings"
@@ -38,8 +37,6 @@ type File struct {
 
 // FolderPage returns the page of a folder.
 func FolderPage(f *Folder) ([]byte, error) { return render("folder.html", f) }
-
-func address(rel string) string { return (&url.URL{Path: "./" + rel}).EscapedPath() }
 
 // Href returns the file's address from its folder.
 func (f File) Href() string {

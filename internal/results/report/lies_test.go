@@ -30,7 +30,7 @@ func liarsPage(t *testing.T) string {
 			{Time: 500 * ms, Type: history.Healed},
 		},
 	}
-	must(t, WriteRun(run, Inside{}))
+	must(t, writeRun(run, Inside{}))
 	return filepath.Join(run.Dir, results.ReportFile)
 }
 

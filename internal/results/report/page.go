@@ -14,12 +14,8 @@ import (
 //go:embed assets
 var assets embed.FS
 
-// writePage renders the template called name to the file of that name in dir.
-func writePage[T runPage | campaignPage](dir, name string, page *T) error {
-	return writePageTo(filepath.Join(dir, name), name, page)
-}
-
-func writePageTo[T runPage | campaignPage](path, name string, page *T) error {
+// writePage renders the template called name to a file.
+func writePage[T runPage | campaignPage](path, name string, page *T) error {
 	html, err := render(name, page)
 	if err != nil {
 		return fmt.Errorf("cannot make %s: %w", path, err)

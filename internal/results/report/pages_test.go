@@ -134,7 +134,7 @@ func browseStaleRead(browser context.Context, t *testing.T) {
 
 func browseScantRuns(browser context.Context, t *testing.T) {
 	for want, run := range scantRuns(t) {
-		must(t, WriteRun(run, Inside{}))
+		must(t, writeRun(run, Inside{}))
 		p := open(browser, t, filepath.Join(run.Dir, results.ReportFile))
 		wantAll(t, p.text(".overview"), want)
 		p.click("[data-zoom=in]")

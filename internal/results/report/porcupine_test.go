@@ -20,7 +20,7 @@ func browsePorcupine(browser context.Context, t *testing.T) {
 	var err error
 	inside.Porcupine, err = linearizable.Visualize(t.Context(), s.Ops, linearizable.Options{Model: "register", Independent: true})
 	must(t, err)
-	must(t, WriteRun(&s.Run, inside))
+	must(t, writeRun(&s.Run, inside))
 	p := open(browser, t, filepath.Join(s.Dir, results.ReportFile))
 	p.do(chromedp.WaitReady("iframe[style*=height]"))
 

@@ -41,13 +41,8 @@ type runData struct {
 	Records  records   `json:"records"`
 }
 
-// WriteRun writes report.html in run.Dir. The run may be empty, interrupted or
-// not yet judged, and any part of in may be missing.
-func WriteRun(run *results.Run, in Inside) error {
-	return WriteRunTo(filepath.Join(run.Dir, results.ReportFile), run, in)
-}
-
-// WriteRunTo is WriteRun with a path of the caller's choice.
+// WriteRunTo writes the page of a run. The run may be empty, interrupted or not yet
+// judged, and any part of in may be missing.
 func WriteRunTo(path string, run *results.Run, in Inside) error {
 	page := &runPage{Summary: run.Summary, Judged: run.Summary != nil, Test: string(run.Test)}
 	if page.Judged {
@@ -110,7 +105,7 @@ func (p *runPage) write(path string, run *results.Run, in Inside) error {
 		Forests:  forests(in, p.Problems, near),
 		Records:  records,
 	}
-	return writePageTo(path, results.ReportFile, p)
+	return writePage(path, results.ReportFile, p)
 }
 
 // TreesFirst reports whether the first problem lies in a tree, which then belongs right

@@ -13,7 +13,6 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/measure"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -54,7 +53,7 @@ func scantRuns(t *testing.T) map[string]*results.Run {
 
 func TestScantRunsGetAReportThatIsNotValid(t *testing.T) {
 	for want, run := range scantRuns(t) {
-		must(t, WriteRun(run, Inside{}))
+		must(t, writeRun(run, Inside{}))
 		page := read(t, filepath.Join(run.Dir, results.ReportFile))
 		wantAll(t, page, want)
 		if strings.Contains(page, `class="verdict valid"`) {
@@ -118,19 +117,6 @@ func longStory(t testing.TB, operations int) *story {
 func TestLongRunDropsNothingNearItsViolations(t *testing.T) {
 	s := longStory(t, 30_000)
 	checkLongReport(t, s, read(t, s.report(t)))
-}
-
-func BenchmarkWriteRun300k(b *testing.B) {
-	s := longStory(b, 300_000)
-	inside := s.judge()
-	start := measure.CPU()
-	for b.Loop() {
-		must(b, WriteRun(&s.Run, inside))
-	}
-	b.ReportMetric((measure.CPU()-start).Seconds()/float64(b.N), "cpu-s/op")
-	page := read(b, filepath.Join(s.Dir, results.ReportFile))
-	b.ReportMetric(float64(len(page))/1e6, "MB")
-	checkLongReport(b, s, page)
 }
 
 func TestBlamedTreeComesFirstAmongThousands(t *testing.T) {
