@@ -58,7 +58,7 @@ func campaignCommand(c *console) *cobra.Command {
 			}
 		}
 		if err := c.runCampaign(cmd.Context(), state, flags, containers); err != nil {
-			return fmt.Errorf("%w\nWhat was done is kept: adochaos campaign --resume %s", err, state.Found.Dir)
+			return fmt.Errorf("%w\nWhat was done is kept: %s campaign --resume %s", err, c.catalog.Command(), harness.ShellWord(state.Found.Dir))
 		}
 		return c.showCampaign(state.Result())
 	}

@@ -2,20 +2,13 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"os"
-	"os/signal"
-	"strings"
-	"syscall"
-
-	"github.com/spf13/cobra"
 
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/harness/campaign"
 	"github.com/adochaos/adochaos/internal/images"
 	"github.com/adochaos/adochaos/internal/loop"
-	"github.com/adochaos/adochaos/internal/spelling"
 	"github.com/adochaos/adochaos/internal/systems"
 )
 
@@ -36,24 +29,6 @@ func Dispatch(catalog *systems.Catalog) {
 	campaign.Dispatch(catalog, harness.Runner{})
 }
 
-func commands(c *console) []*cobra.Command {
-	return []*cobra.Command{
-		runCommand(c),
-		campaignCommand(c),
-		checkCommand(c),
-		replayCommand(c),
-		shrinkCommand(c),
-		reportCommand(c),
-		serveCommand(c),
-		exportCommand(c),
-		listCommand(c),
-		doctorCommand(c),
-		cleanCommand(c),
-		versionCommand(c),
-		shardCommand(),
-	}
-}
-
 // execute returns the exit code.
 func execute(catalog *systems.Catalog, args []string) (code int) {
 	c := newConsole(catalog)
@@ -66,62 +41,10 @@ func execute(catalog *systems.Catalog, args []string) (code int) {
 	ctx, stop := interruptible(c)
 	defer stop()
 
-	root := &cobra.Command{
-		Use: catalog.Command(), Short: "Test replicated systems under faults",
-		Long: "adochaos starts a cluster, drives it with clients, breaks it, and checks what happened.\n" +
-			"Try: " + catalog.Command() + " run\n\n" +
-			"Exit codes: 0 valid, 1 invalid, 2 unknown, 254 bad arguments or input, 255 internal error.",
-		SilenceErrors: true, SilenceUsage: true, Args: cobra.ArbitraryArgs,
-		PersistentPreRunE: refuseEmptyPaths,
-		RunE: func(root *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return root.Help()
-			}
-			return badInput(spelling.Unknown("command", args[0], commandNames(root)))
-		},
-	}
-	for _, cmd := range commands(c) {
-		cmd.Example = strings.ReplaceAll(cmd.Example, "  adochaos ", "  "+catalog.Command()+" ")
-		offerCompletions(cmd, catalog)
-		root.AddCommand(cmd)
-	}
+	root := rootCommand(c)
 	root.SetArgs(args)
-	root.SetFlagErrorFunc(flagError)
 	if err := root.ExecuteContext(ctx); err != nil {
 		return c.fail(err)
 	}
 	return c.code
-}
-
-func commandNames(root *cobra.Command) []string {
-	var names []string
-	for _, sub := range root.Commands() {
-		if !sub.Hidden {
-			names = append(names, sub.Name())
-		}
-	}
-	return names
-}
-
-// interruptible returns a context that the first Ctrl-C ends. The second ends the process.
-func interruptible(c *console) (context.Context, func()) {
-	ctx, cancel := context.WithCancel(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	// Under nohup a campaign is meant to outlive its terminal.
-	if !signal.Ignored(syscall.SIGHUP) {
-		signal.Notify(signals, syscall.SIGHUP)
-	}
-	// A reader that leaves must not end a run before it is stored and its containers are gone.
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	go func() {
-		select {
-		case <-signals:
-			signal.Stop(signals)
-			c.notice("Interrupted: keeping what there is and cleaning up. Interrupt again to quit at once.")
-			cancel()
-		case <-ctx.Done():
-		}
-	}()
-	return ctx, cancel
 }

@@ -38,12 +38,12 @@ func doctorCommand(c *console) *cobra.Command {
 		if !d.Ready {
 			c.code = exitInvalid
 		}
-		return show(c, d, func(terminal.Options) error { return d.print() })
+		return show(c, d, func(terminal.Options) error { return d.print(c.catalog.Command()) })
 	}
 	return cmd
 }
 
-func (d diagnosis) print() error {
+func (d diagnosis) print(program string) error {
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	for _, f := range d.Findings {
 		fmt.Fprintf(table, "%s\t%s\t%s\n", f.Health, f.Topic, phrase.Line(f.Detail))
@@ -54,7 +54,7 @@ func (d diagnosis) print() error {
 	if d.Ready {
 		fmt.Fprintln(table, "\nClusters can run in Docker.")
 	} else {
-		fmt.Fprintln(table, "\nClusters cannot run in Docker. The simulator needs none of this: adochaos run --backend sim")
+		fmt.Fprintf(table, "\nClusters cannot run in Docker. The simulator needs none of this: %s run --backend sim\n", program)
 	}
 	return table.Flush()
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/clusters/sim"
 	"github.com/adochaos/adochaos/internal/filecheck"
+	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/results/terminal"
 	"github.com/adochaos/adochaos/internal/settings"
@@ -140,7 +141,7 @@ func listModels() (entries []entry) {
 
 func listBackends() []entry {
 	return []entry{
-		{Name: "docker", Help: "a container per node, with real sockets, files and signals"},
-		{Name: "sim", Help: "one thread and virtual time, so that a seed repeats exactly", Options: sim.Settings()},
+		{Name: string(harness.Docker), Help: "a container per node, with real sockets, files and signals"},
+		{Name: string(harness.Sim), Help: "one thread and virtual time, so that a seed repeats exactly", Options: sim.Settings()},
 	}
 }

@@ -115,7 +115,7 @@ func (c *console) rewriteRun(ctx context.Context, dir string) (*results.Summary,
 	}
 	if stored.Damaged() {
 		c.warn(stored.Warnings())
-		return nil, badInput(fmt.Errorf("%s has lost records since it was judged, so it is left as it was: adochaos check judges what remains", dir))
+		return nil, badInput(fmt.Errorf("%s has lost records since it was judged, so it is left as it was: %s check judges what remains", dir, c.catalog.Command()))
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, fmt.Errorf("%s is left as it was: %w", dir, err)

@@ -68,7 +68,7 @@ func (c *console) perform(ctx context.Context, containers *harness.Containers, t
 		Progress: func(s harness.Status) { c.progress(func() string { return describeStatus(s, t) }) },
 	})
 	if summary != nil && err != nil {
-		c.warn([]string{fmt.Sprintf("%v: adochaos clean removes what is left", err)})
+		c.warn([]string{fmt.Sprintf("%v: %s clean removes what is left", err, c.catalog.Command())})
 		return summary, nil
 	}
 	return summary, err

@@ -19,7 +19,7 @@ import (
 	"github.com/adochaos/adochaos/internal/systems"
 )
 
-// defaultSeeds take about a second to simulate.
+// defaultSeeds are few enough for every run of "go test".
 const defaultSeeds = 200
 
 // SearchOptions describe a small campaign that stays in this process, as "go test" needs.
@@ -52,6 +52,8 @@ type search struct {
 	seeds  uint64
 	out    string
 	runner harness.Runner
+	// replayed is the test that is stored in Replay.
+	replayed *harness.Test
 }
 
 // Search runs seeds until one is invalid, and shrinks that.
@@ -107,11 +109,11 @@ func (s *search) parse() (*testfile.Test, error) {
 		return nil, err
 	}
 	if s.Replay != "" {
-		stored, err := harness.LoadTest(s.Catalog, s.Replay)
+		stored, err := loadTest(s.Notice, s.Catalog, s.Replay)
 		if err != nil {
 			return nil, err
 		}
-		s.flags, s.seeds = planFlags{seed: stored.Seed}, 1
+		s.flags, s.seeds, s.replayed = planFlags{seed: stored.Seed}, 1, stored
 		return &testfile.Test{Plan: stored.On("")}, nil
 	}
 	file, err := s.flags.read(s.Catalog)
@@ -150,7 +152,9 @@ func (s *search) try(ctx context.Context, t *harness.Test) error {
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
-	s.Runs++
+	if s.Runs++; s.replayed != nil {
+		noteChangedVerdict(s.Notice, s.Replay, s.replayed, summary)
+	}
 	if summary.Verdict == checker.Valid || summary.Verdict == checker.Unknown && s.Summary != nil {
 		return os.RemoveAll(summary.Dir)
 	}

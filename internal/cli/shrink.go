@@ -55,7 +55,7 @@ func shrinkCommand(c *console) *cobra.Command {
 }
 
 func (c *console) shrink(ctx context.Context, dir string, effort int) (*harness.Test, error) {
-	t, err := c.loadTest(dir)
+	t, err := loadTest(c.notice, c.catalog, dir)
 	if err != nil {
 		return nil, err
 	}
