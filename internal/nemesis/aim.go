@@ -50,12 +50,17 @@ type scene struct {
 	// members are the voters, and everyone adds the nodes that are or may yet be.
 	members, everyone node.Set
 	leader            node.ID
+	// title is what people would call the leader.
+	title string
 }
 
 func (n *Nemesis) stage(f Fault, subject node.ID) *scene {
 	s := &scene{
 		Fault: f, rand: rand.New(rand.NewPCG(uint64(f.Seed), 0)),
-		members: n.view.members(), everyone: n.pool | f.Nodes, leader: n.view.leader,
+		members: n.view.members(), everyone: n.pool | f.Nodes, leader: n.view.leader, title: "the leader ",
+	}
+	if n.traced && !n.view.elections {
+		s.title = "the latest proposer "
 	}
 	switch f.Aim {
 	case Leader:
@@ -98,9 +103,9 @@ func (s *scene) gather() node.Set {
 func (s *scene) who() string {
 	switch {
 	case s.victims == node.SetOf(s.leader):
-		return "the leader " + s.leader.String()
+		return s.title + s.leader.String()
 	case s.victims.Has(s.leader):
-		return s.victims.String() + " (with the leader " + s.leader.String() + ")"
+		return s.victims.String() + " (with " + s.title + s.leader.String() + ")"
 	default:
 		return s.victims.String()
 	}
