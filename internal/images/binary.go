@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,28 +14,47 @@ import (
 	"strings"
 )
 
+// selfPath leads to the running program even if its file has since been replaced.
+const selfPath = "/proc/self/exe"
+
+// self reads the running program, which cannot change and so needs no copy in memory.
+type self struct{}
+
+func (self) ReadAt(p []byte, offset int64) (int, error) {
+	f, err := os.Open(selfPath)
+	if err != nil {
+		return 0, err
+	}
+	defer f.Close()
+	return f.ReadAt(p, offset)
+}
+
 // findBinary returns a build of this program for the engine, and its path if it
 // has one.
-func findBinary(ctx context.Context, src Source) (binary []byte, origin string, err error) {
+func findBinary(ctx context.Context, src Source) (binary content, origin string, err error) {
 	switch {
 	case src.Binary != "":
-		if binary, err = os.ReadFile(src.Binary); err != nil {
+		data, err := os.ReadFile(src.Binary)
+		if err != nil {
 			return nil, "", fmt.Errorf("cannot read the node binary: %w", err)
 		}
-		return binary, src.Binary, nil
+		return bytes.NewReader(data), src.Binary, nil
 	case runtime.GOOS == "linux" && runtime.GOARCH == src.Arch:
-		// This is the running program even if its file has since been replaced.
-		binary, err = os.ReadFile("/proc/self/exe")
+		info, err := os.Stat(selfPath)
+		if err != nil {
+			return nil, "", fmt.Errorf("cannot read the running program: %w", err)
+		}
 		origin, _ = os.Executable()
-		return binary, origin, err
+		return io.NewSectionReader(self{}, 0, info.Size()), origin, nil
 	}
 	src.Progress("compiling for linux/" + src.Arch)
-	if binary, err = compileSelf(ctx, src.Arch); err != nil {
+	data, err := compileSelf(ctx, src.Arch)
+	if err != nil {
 		return nil, "", fmt.Errorf("the engine runs linux/%s, this program is for %s/%s, and compiling it anew failed: %w\n"+
 			"Build it with CGO_ENABLED=0 GOOS=linux GOARCH=%[1]s and pass the file as --node-binary",
 			src.Arch, runtime.GOOS, runtime.GOARCH, err)
 	}
-	return binary, "the cross-compiled binary", nil
+	return bytes.NewReader(data), "the cross-compiled binary", nil
 }
 
 // compileSelf looks for the source where this file was compiled, which is the

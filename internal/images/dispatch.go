@@ -18,8 +18,8 @@ import (
 )
 
 // Dispatch runs the node host, the agent, a supervisor or a shard and exits, if
-// os.Args ask for one. Otherwise it returns. Call it first thing in main, and in the TestMain of
-// tests that start containers.
+// os.Args ask for one. Otherwise it returns. Call it first thing in main, and in the
+// TestMain of tests that start containers.
 func Dispatch(build func(node.Spec) (node.Protocol, error)) {
 	if len(os.Args) != 2 {
 		return

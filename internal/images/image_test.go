@@ -3,8 +3,11 @@ package images
 import (
 	"archive/tar"
 	"bytes"
+	"crypto/sha256"
 	"debug/elf"
 	"encoding/binary"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -39,11 +42,28 @@ func pack(t *testing.T, arch, binary string) (image *Image, files []string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	layer := tar.NewReader(bytes.NewReader(image.layer))
-	for header, err := layer.Next(); err == nil; header, err = layer.Next() {
-		files = append(files, "/"+header.Name)
+	for _, name := range namesIn(t, layerOf(t, image)) {
+		files = append(files, "/"+name)
 	}
 	return image, files
+}
+
+// layerOf returns the layer as an engine gets it, which must have the digest that the image names.
+func layerOf(t *testing.T, image *Image) io.Reader {
+	t.Helper()
+	var saved bytes.Buffer
+	if err := image.WriteArchive(&saved); err != nil {
+		t.Fatal(err)
+	}
+	archive := tar.NewReader(&saved)
+	for header, err := archive.Next(); err == nil && header.Name != "layer.tar"; {
+		header, err = archive.Next()
+	}
+	layer, err := io.ReadAll(archive)
+	if sum := fmt.Sprintf("sha256:%x", sha256.Sum256(layer)); err != nil || !strings.Contains(string(image.config), sum) {
+		t.Fatalf("the layer is %s (%v), and the image is %s", sum, err, image.config)
+	}
+	return bytes.NewReader(layer)
 }
 
 func TestTheTagFollowsTheContents(t *testing.T) {

@@ -12,14 +12,10 @@ import (
 	"strings"
 )
 
-// files holds the contents of an image by their paths in it. A path that ends in a
-// slash is a directory.
-type files map[string][]byte
-
 // addExecutable adds a binary and, if that is dynamically linked, all its libraries and
 // its interpreter, whose path it returns.
-func (fs files) addExecutable(name string, binary []byte, origin, arch string) (interpreter string, err error) {
-	f, err := elf.NewFile(bytes.NewReader(binary))
+func (fs files) addExecutable(name string, binary content, origin, arch string) (interpreter string, err error) {
+	f, err := elf.NewFile(binary)
 	if err != nil {
 		return "", fmt.Errorf("%s is not a Linux executable: build it with GOOS=linux GOARCH=%s", origin, arch)
 	}
@@ -54,9 +50,11 @@ func (fs files) addInterpreter(f *elf.File) (name string, err error) {
 			return "", fmt.Errorf("the name of its interpreter cannot be read (%w)", err)
 		}
 		name = strings.TrimRight(string(raw), "\x00")
-		if fs[name], err = os.ReadFile(name); err != nil {
+		data, err := os.ReadFile(name)
+		if err != nil {
 			return "", fmt.Errorf("its interpreter cannot be read (%w)", err)
 		}
+		fs[name] = bytes.NewReader(data)
 	}
 	return name, nil
 }
@@ -76,7 +74,7 @@ func (fs files) addLibraries(f *elf.File, origin string, systemDirs []string) er
 		if library == nil {
 			return fmt.Errorf("its library %s is not on this machine", name)
 		}
-		fs[inImage] = data
+		fs[inImage] = bytes.NewReader(data)
 		if err := fs.addLibraries(library, found, systemDirs); err != nil {
 			return err
 		}

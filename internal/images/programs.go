@@ -59,13 +59,13 @@ func (p packer) addProgram(name, origin string, depth int) error {
 		if target, err := filepath.EvalSymlinks(origin); err == nil {
 			origin = target
 		}
-		_, err := p.addExecutable(name, data, origin, p.arch)
+		_, err := p.addExecutable(name, bytes.NewReader(data), origin, p.arch)
 		return err
 	}
 	if strings.HasSuffix(line, "\r") {
 		return fmt.Errorf("the script %s has Windows line ends, with which Linux cannot start it: save it with LF", origin)
 	}
-	p.files[name] = data
+	p.files[name] = bytes.NewReader(data)
 	if err := p.addProgram(words[0], words[0], depth+1); err != nil {
 		return fmt.Errorf("cannot pack the interpreter of %s: %w", origin, err)
 	}
@@ -109,10 +109,10 @@ func (p packer) addFile(name, origin string) error {
 	if err != nil {
 		return err
 	}
-	p.files[name] = data
+	p.files[name] = bytes.NewReader(data)
 	if bytes.HasPrefix(data, []byte(elf.ELFMAG)) {
 		// A plug-in that could not be loaded on this machine either is most likely unused.
-		_, _ = p.addExecutable(name, data, origin, p.arch)
+		_, _ = p.addExecutable(name, bytes.NewReader(data), origin, p.arch)
 	}
 	return nil
 }

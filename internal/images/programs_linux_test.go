@@ -1,7 +1,6 @@
 package images
 
 import (
-	"bytes"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -21,7 +20,7 @@ func TestAScriptIsPackedWithItsInterpreter(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	names := namesIn(t, bytes.NewReader(image.layer))
+	names := namesIn(t, layerOf(t, image))
 	for _, want := range []string{"usr/local/bin/serve", "usr/bin/env", "usr/local/bin/sh", "etc/kv/a/b.txt", "tmp/"} {
 		if !slices.Contains(names, want) {
 			t.Errorf("%s is not among %q", want, names)
