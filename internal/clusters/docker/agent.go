@@ -2,7 +2,6 @@ package docker
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -68,15 +67,17 @@ func peersOf(id node.ID, network clusters.Network, plan control.Plan) []control.
 
 // ProbePacketFaults starts an agent to learn whether the engine's kernel can
 // lose, delay, duplicate and reorder packets. It returns what the kernel lacks,
-// which is empty if it can. An error means that no cluster can run at all.
+// which is empty if it can. An error means that no cluster can run at all. The
+// agent is removed while the caller goes on, and is gone once the engine is closed.
 func (e *Engine) ProbePacketFaults(ctx context.Context, nodeBinary string, progress func(string)) (lacks string, err error) {
 	image, err := e.Image(ctx, nodeBinary, progress)
 	if err != nil {
 		return "", err
 	}
 	r := e.newRun(image)
-	defer func() { err = errors.Join(err, e.sweep(context.WithoutCancel(ctx), r.name)) }()
-	return r.probe(ctx, netip.Addr{})
+	lacks, err = r.probe(ctx, netip.Addr{})
+	e.sweeping.Go(func() error { return e.sweep(context.WithoutCancel(ctx), r.name) })
+	return lacks, err
 }
 
 // probe starts an agent for a moment, with no network if addr is zero. The

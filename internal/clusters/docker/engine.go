@@ -19,6 +19,7 @@ import (
 	"github.com/docker/docker/api/types/system"
 	"github.com/docker/docker/api/types/versions"
 	"github.com/docker/docker/client"
+	"github.com/hashicorp/go-multierror"
 
 	"github.com/adochaos/adochaos/internal/clusters"
 )
@@ -36,6 +37,8 @@ const (
 type Engine struct {
 	api           *client.Client
 	version, arch string
+	// sweeping holds the removals that only Close waits for.
+	sweeping multierror.Group
 
 	mu sync.Mutex
 	// packed holds the tag of each node binary's image, to hash it only once.
@@ -128,7 +131,9 @@ func (e *Engine) String() string {
 }
 
 // Close releases the connection. Close the engine's clusters first.
-func (e *Engine) Close() error { return e.api.Close() }
+func (e *Engine) Close() error {
+	return multierror.Append(e.sweeping.Wait(), e.api.Close()).ErrorOrNil()
+}
 
 func (e *Engine) info(ctx context.Context) (system.Info, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)

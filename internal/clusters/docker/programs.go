@@ -1,17 +1,12 @@
 package docker
 
 import (
-	"archive/tar"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"path"
 	"slices"
-
-	"github.com/docker/docker/api/types/container"
-	"github.com/docker/docker/api/types/mount"
+	"sync"
 
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/images"
@@ -40,6 +35,8 @@ type Programs struct {
 	layout  layout
 	// self starts this program in a node's container.
 	self []string
+	// provideKit is left to the first node that needs it, so that the agents start meanwhile.
+	provideKit func() error
 	// guests belongs to the loop.
 	guests [node.MaxID + 1]*guest
 }
@@ -50,66 +47,17 @@ func (e *Engine) NewPrograms(ctx context.Context, opts ProgramOptions) (*Program
 	if err != nil {
 		return nil, err
 	}
-	p := &Programs{opts: opts, cluster: c}
+	kit, err := images.NewKit(ctx, images.Source{Arch: e.arch, Binary: opts.NodeBinary, Progress: c.opts.Progress})
+	if err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	p := &Programs{opts: opts, cluster: c, self: kit.Command}
+	p.provideKit = sync.OnceValue(func() error { return p.unpackKit(c.life, kit) })
 	p.layout = layout{seat: seat{ports: slices.Compact(slices.Sorted(maps.Values(opts.Definition.Ports)))}, createNode: p.createNode}
 	for id := range node.First(int(node.MaxID)).All() {
 		p.layout.hosts = append(p.layout.hosts, fmt.Sprint(id, ":", c.plan.Addr(id)))
 	}
-	if err := p.unpackKit(ctx); err != nil {
-		return nil, errors.Join(err, c.Close())
-	}
 	return p, nil
-}
-
-func (p *Programs) kitName() string { return p.cluster.run.name + "-kit" }
-
-// unpackKit puts this program in a volume that all nodes share, by way of a container
-// that never starts.
-func (p *Programs) unpackKit(ctx context.Context) error {
-	r := p.cluster.run
-	kit, err := images.NewKit(ctx, images.Source{Arch: r.engine.arch, Binary: p.opts.NodeBinary, Progress: p.cluster.opts.Progress})
-	if err != nil {
-		return err
-	}
-	p.self = kit.Command
-	config, host := r.blueprint(control.SupervisorRole)
-	host.NetworkMode, host.Mounts = "none", []mount.Mount{r.volume(p.kitName(), control.KitDir)}
-	if err := r.create(ctx, p.kitName(), config, host, nil); err != nil {
-		return err
-	}
-	return r.engine.unpack(ctx, p.kitName(), control.KitDir, kit.WriteArchive)
-}
-
-func (e *Engine) unpack(ctx context.Context, name, dir string, write func(io.Writer) error) error {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	archive := piped(write)
-	defer archive.Close()
-	return failure("fill "+dir+" in "+name, e.api.CopyToContainer(ctx, name, dir, archive, container.CopyToContainerOptions{}))
-}
-
-func (p *Programs) createNode(ctx context.Context, name, agent string) error {
-	r, image, data := p.cluster.run, p.opts.Image, p.opts.Definition.DataDir()
-	config, host := r.blueprint(control.SupervisorRole)
-	config.Image, config.Entrypoint, config.Healthcheck = image.id, p.self, &container.HealthConfig{Test: []string{"NONE"}}
-	if image.packed {
-		config.WorkingDir = data
-	}
-	// Enough for an entry point that sets up files and drops to a user. With NET_RAW a
-	// program could get around the agent's rules.
-	host.CapAdd = []string{"CHOWN", "DAC_OVERRIDE", "FOWNER", "KILL", "SETGID", "SETUID", "NET_BIND_SERVICE"}
-	host.NetworkMode, host.ReadonlyRootfs = container.NetworkMode("container:"+agent), false
-	kit, volume := r.volume(p.kitName(), control.KitDir), r.volume(name, data)
-	kit.ReadOnly, volume.VolumeOptions.NoCopy = true, false
-	host.Mounts = []mount.Mount{kit, volume}
-	if err := r.create(ctx, name, config, host, nil); err != nil || image.user == "" {
-		return err
-	}
-	// A new volume is root's, and the image's user could not write to it.
-	return r.engine.unpack(ctx, name, path.Dir(data), func(w io.Writer) error {
-		archive := tar.NewWriter(w)
-		return errors.Join(archive.WriteHeader(&tar.Header{Name: path.Base(data) + "/", Mode: 0o777}), archive.Close())
-	})
 }
 
 // Node returns where a node is. It has Ports once it has been started.
