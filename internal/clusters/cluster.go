@@ -33,8 +33,8 @@ type Cluster interface {
 	Dial(c node.Client) Conn
 	// ClientKeys returns the keys with which clients sign.
 	ClientKeys() node.Keys
-	// Stop kills every node, and returns once the Observer has had all that they
-	// reported.
+	// Stop ends every node for good, and returns once the Observer has had all their
+	// events. Only Close may follow.
 	Stop(t *loop.Task) error
 	// Close removes all that the cluster made. It is called after the loop has
 	// stopped, whatever was under way.

@@ -128,15 +128,7 @@ func (c *Cluster) CutPower(t *loop.Task, nodes node.Set, seed uint64) error {
 
 // Stop implements clusters.Cluster.
 func (c *Cluster) Stop(t *loop.Task) error {
-	return c.each(t, c.known(), func(ctx context.Context, m *machine) error {
-		if err := m.checkPause(ctx); err != nil {
-			return err
-		}
-		if err := m.kill(ctx); err != nil {
-			return err
-		}
-		return m.audit(ctx)
-	})
+	return c.each(t, c.known(), func(ctx context.Context, m *machine) error { return m.finish(ctx) })
 }
 
 // ClientKeys implements clusters.Cluster.

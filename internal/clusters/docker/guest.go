@@ -70,9 +70,8 @@ func (g *guest) order(ctx context.Context, o control.Order) (control.Status, err
 
 func (g *guest) signal(ctx context.Context, signal control.Signal) error {
 	status, err := g.order(ctx, control.Order{Signal: signal})
-	if heard := g.lines.Load(); err == nil && signal == control.Kill && heard < status.Lines {
-		return fmt.Errorf("%w: %v: the container engine lost %d of %d lines on their way to the harness",
-			clusters.ErrBackend, g.id, status.Lines-heard, status.Lines)
+	if err == nil && signal == control.Kill {
+		return lostBy(g.id, control.CheckHeard(status.Lines, g.lines.Load()))
 	}
 	return err
 }

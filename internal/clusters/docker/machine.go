@@ -36,7 +36,7 @@ type machine struct {
 type boot struct {
 	*process
 	paused bool
-	// events counts the trace lines read. It is final once the process has ended.
+	// events counts the trace lines read. It is final once the process has ended or finished.
 	events uint64
 	// unlinked is closed when the loop has been told that the boot's link is gone.
 	unlinked chan struct{}
@@ -140,6 +140,27 @@ func (m *machine) kill(ctx context.Context) error {
 	return nil
 }
 
+// finish ends the node's last boot, and checks that all its events were read. A node that
+// can answer gives the count itself, which spares the engine a kill and a look into
+// a dead container. Its process then idles until the container is removed.
+func (m *machine) finish(ctx context.Context) error {
+	if m.running() && !m.boot.paused {
+		if err := m.checkPause(ctx); err != nil {
+			return err
+		}
+		switch status, err := m.boot.ask(ctx, control.Command{Finish: true}); {
+		case err == nil:
+			return lostBy(m.id, control.CheckHeard(status.Lines, m.boot.events))
+		case !errors.Is(err, errEnded):
+			return err
+		}
+	}
+	if err := m.kill(ctx); err != nil {
+		return err
+	}
+	return m.audit(ctx)
+}
+
 func (m *machine) pause(ctx context.Context) error {
 	if !m.running() || m.boot.paused {
 		return nil
@@ -152,9 +173,6 @@ func (m *machine) pause(ctx context.Context) error {
 // checkPause fails if somebody else has paused the node, whose silence must then
 // not be held against it.
 func (m *machine) checkPause(ctx context.Context) error {
-	if !m.running() || m.boot.paused {
-		return nil
-	}
 	found, err := m.cluster.run.engine.api.ContainerInspect(ctx, m.name)
 	if err == nil && found.State != nil && found.State.Paused {
 		err = errors.New("it was paused from outside the run")

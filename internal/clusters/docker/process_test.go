@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
@@ -107,6 +108,43 @@ func TestNoTraceLineIsLostOrDoubled(t *testing.T) {
 				t.Errorf("event %d is round %v of %s, with %d bytes", n, e.Round, e.Node, len(e.Value))
 				return
 			}
+		}
+	})
+}
+
+func TestALostTraceLineVoidsTheRun(t *testing.T) {
+	t.Parallel()
+	n1 := node.SetOf(1)
+	for name, goOn := range map[string]func(r *rig) error{
+		"the node runs to the end": func(r *rig) error { return r.try(r.cluster.Stop) },
+		"it is paused at the end": func(r *rig) error {
+			r.act(r.cluster.Pause, n1)
+			return r.try(r.cluster.Stop)
+		},
+		"it is started again": func(r *rig) error {
+			r.act(r.cluster.Kill, n1)
+			return r.try(func(t *loop.Task) error { return r.cluster.Start(t, n1) })
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := puppets(t, 1)
+			r.expect(1, order{Verb: "flood", N: 2}, "")
+			r.expect(1, order{Verb: "mumble"}, "<nil>")
+			r.expectFailure(goOn(r), "n1", "lost 1 of 3")
+		})
+	}
+}
+
+func TestANodeThatIsStuckAtTheEndHasCrashed(t *testing.T) {
+	t.Parallel()
+	r := puppets(t, 1)
+	r.send(1, &order{Verb: "spin"})
+	r.awaitLog("spinning")
+	check(t, r.try(r.cluster.Stop))
+	r.look(func() {
+		if got := r.exits[1]; !strings.HasPrefix(got.Reason, "endless loop") {
+			t.Errorf("it ended with %+v", got)
 		}
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"strings"
 	"sync"
 	"time"
@@ -135,6 +136,8 @@ func (p *puppet) Request(from node.Client, m wire.Message) {
 			p.env.Report(history.Event{Op: history.Vote, Round: history.NewRound(n + 1), Value: strings.Repeat("x", 1000)})
 		}
 		answer("")
+	case "mumble":
+		outcome(p.mumble())
 	case "chatter":
 		p.chatter = o.N
 		p.env.SetTimer(chatterTimer, 0)
@@ -157,6 +160,19 @@ func (p *puppet) Request(from node.Client, m wire.Message) {
 	}
 }
 
+// mumble reports an event that never reaches the harness, as if the engine had dropped it.
+func (p *puppet) mumble() error {
+	nowhere, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	stdout := os.Stdout
+	os.Stdout = nowhere
+	p.env.Report(history.Event{Op: history.Vote, Round: history.NewRound(1)})
+	os.Stdout = stdout
+	return nowhere.Close()
+}
+
 func (p *puppet) spray(host string, count uint64) error {
 	for seq := range count {
 		if _, err := p.udp.WriteTo(fmt.Append(nil, seq, time.Now().UnixNano()), &net.UDPAddr{IP: net.ParseIP(host), Port: 9000}); err != nil {
@@ -174,6 +190,7 @@ func (p *puppet) die(how string) {
 	case "fatal":
 		new(sync.Mutex).Unlock()
 	case "spin":
+		fmt.Fprintln(os.Stderr, "spinning")
 		for {
 			time.Sleep(time.Millisecond)
 		}

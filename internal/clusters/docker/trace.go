@@ -10,6 +10,7 @@ import (
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/images/control"
+	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
 // listen passes what a boot reports to the Observer.
@@ -59,10 +60,15 @@ func (m *machine) audit(ctx context.Context) error {
 	if err != nil {
 		return failure("count the trace events of "+m.name, err)
 	}
-	if err := control.CheckTally(tally, m.boot.events); err != nil {
-		return fmt.Errorf("%w: %v: %w", clusters.ErrBackend, m.id, err)
+	return lostBy(m.id, control.CheckTally(tally, m.boot.events))
+}
+
+// lostBy makes the loss of a node's lines, if there is one, the end of the run.
+func lostBy(id node.ID, loss error) error {
+	if loss == nil {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("%w: %v: %w", clusters.ErrBackend, id, loss)
 }
 
 // readFile returns a small file from a container, which need not be running.

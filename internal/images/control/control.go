@@ -64,9 +64,10 @@ type Command struct {
 	// Enclose is an agent's first command, and Shape any later one.
 	Enclose *Enclosure `json:"enclose,omitempty"`
 	Shape   *Shape     `json:"shape,omitempty"`
-	// Boot is a node's first command, and Conditions any later one.
+	// Boot is a node's first command. After Finish it takes no further step.
 	Boot       *Boot                `json:"boot,omitempty"`
 	Conditions *clusters.Conditions `json:"conditions,omitempty"`
+	Finish     bool                 `json:"finish,omitempty"`
 	// Order is any command to a supervisor.
 	Order *Order `json:"order,omitempty"`
 }
@@ -116,7 +117,8 @@ type Status struct {
 	Error string `json:"error,omitempty"`
 	// NoPacketFaults answers Enclose with what the kernel lacks for them.
 	NoPacketFaults string `json:"no_packet_faults,omitempty"`
-	// Lines answers Kill with how many lines the supervisor has ever passed on.
+	// Lines answers Kill with how many lines the supervisor has ever passed on, and
+	// Finish with how many trace events the boot has written.
 	Lines uint64 `json:"lines,omitempty"`
 }
 

@@ -13,8 +13,13 @@ const TallyFile = DataDir + "/events"
 func CheckTally(tally []byte, heard uint64) error {
 	var count [8]byte
 	copy(count[:], tally)
-	if written := binary.LittleEndian.Uint64(count[:]); written > heard {
-		return fmt.Errorf("the container engine lost %d of %d trace events on their way to the harness", written-heard, written)
+	return CheckHeard(binary.LittleEndian.Uint64(count[:]), heard)
+}
+
+// CheckHeard fails if a container has written more lines than the harness has heard.
+func CheckHeard(written, heard uint64) error {
+	if written > heard {
+		return fmt.Errorf("the container engine lost %d of %d lines on their way to the harness", written-heard, written)
 	}
 	return nil
 }

@@ -23,23 +23,29 @@ import (
 // patience is how long a step may last without waiting for input or output.
 const patience = 5 * time.Second
 
-// Builder returns the protocol that a Spec names.
-type Builder func(node.Spec) (node.Protocol, error)
+// builder returns the protocol that a Spec names.
+type builder = func(node.Spec) (node.Protocol, error)
 
 // Serve obeys the harness until it goes away. If the node ends first, Serve ends
 // the process, with one of the exit codes in package control.
-func Serve(build Builder) error {
+func Serve(build builder) error {
 	p := &process{loop: loop.NewReal()}
 	go p.loop.Run()
 	return control.Serve(os.Stdin, os.Stdout, os.Stderr, func(c control.Command) (control.Status, error) {
 		switch {
 		case c.Boot != nil && p.host == nil:
 			return control.Status{}, p.boot(build, c.Token, c.Boot)
-		case c.Conditions != nil && p.host != nil:
+		case c.Conditions != nil && p.host != nil && !p.finished:
 			p.onLoop(func() { p.host.SetConditions(*c.Conditions) })
 			return control.Status{}, nil
+		case c.Finish && p.host != nil:
+			if !p.finished {
+				p.onLoop(p.loop.Stop)
+			}
+			p.finished = true
+			return control.Status{Lines: p.tally.count}, nil
 		}
-		return control.Status{}, errors.New("a node takes one boot, and then conditions")
+		return control.Status{}, errors.New("a node takes one boot, and then conditions until it is finished")
 	})
 }
 
@@ -51,9 +57,11 @@ type process struct {
 	tally *tally
 	line  []byte
 	watch host.Watch
+	// finished says that the loop has stopped.
+	finished bool
 }
 
-func (p *process) boot(build Builder, token control.Token, b *control.Boot) error {
+func (p *process) boot(build builder, token control.Token, b *control.Boot) error {
 	protocol, err := build(b.Spec)
 	if err != nil {
 		return err
