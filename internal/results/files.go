@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 )
 
@@ -52,7 +54,7 @@ func MakeDir(parent, name string) (string, error) {
 // old file or the new one, and a failure leaves the old one.
 func WriteFile(dir, name string, data []byte) error {
 	path := filepath.Join(dir, name)
-	temp, err := os.CreateTemp(dir, "."+name+".*")
+	temp, err := os.CreateTemp(dir, partialPrefix(name)+"*")
 	if err != nil {
 		return writeError(path, err)
 	}
@@ -70,6 +72,19 @@ func WriteFile(dir, name string, data []byte) error {
 		return writeError(path, err)
 	}
 	return nil
+}
+
+func partialPrefix(name string) string { return "." + name + ".partial-" }
+
+// RemovePartial removes what a kill in WriteFile has left of the named files, if it can.
+// Nobody else may be writing them.
+func RemovePartial(dir string, names ...string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(entry.Name(), partialPrefix(name)) }) {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
 }
 
 // WriteSummary writes a run's results.json and junit.xml.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/spelling"
 )
 
 // Finding is a check's result under its name.
@@ -147,7 +148,12 @@ func (t Tally) Describe() string {
 // Expected reports whether a kind is the planted bug that its cell must catch.
 func (c *Campaign) Expected(k *Kind) bool {
 	return k.Verdict == checker.Invalid &&
-		slices.ContainsFunc(c.Cells, func(cell Cell) bool { return cell.Name == k.Cell && cell.ExpectInvalid })
+		slices.ContainsFunc(c.Cells, func(cell Cell) bool { return cell.Name == k.Cell && cell.Expects(k.Check) })
+}
+
+// Expects reports whether a violation of the check is what the cell must find.
+func (c *Cell) Expects(check checker.Name) bool {
+	return c.ExpectInvalid && (len(c.ExpectChecks) == 0 || slices.Contains(c.ExpectChecks, check))
 }
 
 // Remark says what became of a cell's planted bug, if it has one to catch.
@@ -155,6 +161,8 @@ func (c *Cell) Remark() string {
 	switch {
 	case !c.ExpectInvalid:
 		return ""
+	case c.Invalid > 0 && c.Verdict == checker.Invalid:
+		return "a run was invalid, but not by " + spelling.Join(c.ExpectChecks, " or ")
 	case c.Invalid > 0:
 		return "the planted bug was caught"
 	default:

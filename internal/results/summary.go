@@ -84,8 +84,10 @@ type Cell struct {
 	Backend string `json:"backend"`
 	// ExpectInvalid marks a cell that is valid only if some run of it is not:
 	// one that must catch a planted bug.
-	ExpectInvalid bool            `json:"expect_invalid,omitempty"`
-	Verdict       checker.Verdict `json:"verdict"`
+	ExpectInvalid bool `json:"expect_invalid,omitempty"`
+	// ExpectChecks, if there are any, are those of which one must catch it.
+	ExpectChecks []checker.Name  `json:"expect_checks,omitempty"`
+	Verdict      checker.Verdict `json:"verdict"`
 	Tally
 	Faults   map[string]int `json:"faults"`
 	Counters map[string]int `json:"counters"`

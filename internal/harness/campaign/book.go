@@ -13,13 +13,13 @@ import (
 
 // book counts the runs of a search, and strikes their seeds off.
 func (r *runner) book(t *task, o *outcome) error {
-	if err := r.writeLines(r.lines, []byte(o.Lines)); err != nil {
+	if err := r.writeLines(r.lines, o.Lines); err != nil {
 		return err
 	}
 	backlog := &r.Backlog[t.cell]
 	if i := slices.Index(backlog.Seeds, t.Seeds); i >= 0 {
-		_, backlog.Seeds[i] = t.Seeds.cut(uint64(o.Tally.Runs))
-		backlog.Seeds = slices.DeleteFunc(backlog.Seeds, span.empty)
+		_, rest := t.Seeds.cut(uint64(o.Tally.Runs))
+		backlog.replace(i, rest)
 	}
 	r.count(t.cell, o.Tally, o.Faults, o.Counters, o.Shapes)
 	for _, f := range o.Failures {
@@ -70,7 +70,7 @@ func (r *runner) settle(d *debt, o *outcome) {
 		// The first failure takes longest to store, and belongs in front.
 		k.Dirs = append([]string{o.Stored.Dir}, k.Dirs[:len(k.Dirs)-1]...)
 	}
-	if again, _ := failureOf(o.Stored); again != d.failure {
+	if again, _ := failureOf(o.Stored, r.Spec.Cells[d.Cell].ExpectChecks); again != d.failure {
 		r.doubt(fmt.Sprintf("seed %d of %s did not fail in the same way when it was run again", d.Seed, phrase.Line(name)))
 	}
 }
@@ -99,8 +99,7 @@ func (r *runner) mourn(t *task, died *death) *outcome {
 			singles = append(singles, one)
 		}
 		backlog := &r.Backlog[t.cell]
-		i := slices.Index(backlog.Seeds, t.Seeds)
-		backlog.Seeds = slices.Replace(backlog.Seeds, i, i+1, singles...)
+		backlog.replace(slices.Index(backlog.Seeds, t.Seeds), singles...)
 		return &outcome{}
 	}
 	run := suspect{t.cell, t.Seeds.First}
@@ -110,5 +109,5 @@ func (r *runner) mourn(t *task, died *death) *outcome {
 	delete(r.suspects, run)
 	f := died.failure(run.seed)
 	line := appendLine(nil, t.Name, &results.Summary{Seed: run.seed, Verdict: f.Verdict})
-	return &outcome{Tally: tallyOf(f.Verdict, 0), Failures: []failedRun{f}, Lines: string(line)}
+	return &outcome{Tally: tallyOf(f.Verdict, 0), Failures: []failedRun{f}, Lines: line}
 }

@@ -70,6 +70,27 @@ func TestAnExpectedFailureDecidesItsCell(t *testing.T) {
 	}
 }
 
+func TestACellThatNamesItsChecksTakesNoOtherFailure(t *testing.T) {
+	for name, c := range map[string]struct {
+		bug    string
+		seed   uint64
+		seeds  uint64
+		want   checker.Verdict
+		remark string
+	}{
+		"the check fails":        {"commit-old-term", 1, 50, checker.Valid, "was caught"},
+		"a node crashes":         {"", panics, 1, checker.Invalid, "not by qtree"},
+		"the run has no verdict": {"", vanishes, 1, checker.Unknown, "not caught"},
+	} {
+		expecting := cell(c.bug, c.seeds)
+		expecting.ExpectInvalid, expecting.ExpectChecks = true, []checker.Name{checker.QTree}
+		got := finish(t, begin(t, Spec{Seed: c.seed}, expecting))
+		if got.Verdict != c.want || !strings.Contains(got.Cells[0].Remark(), c.remark) || got.Expected(&got.Kinds[0]) != (c.want == checker.Valid) {
+			t.Errorf("%s: got %s", name, verdicts(got))
+		}
+	}
+}
+
 func TestFailFastEndsACampaignThatNothingElseWould(t *testing.T) {
 	if c := finish(t, begin(t, Spec{Seed: 1, FailFast: true}, cell("", 0), cell("commit-old-term", 0))); c.Verdict != checker.Invalid || len(c.Reasons) > 0 {
 		t.Error(verdicts(c))
@@ -183,7 +204,7 @@ func TestALostShardMakesTheCampaignUnknown(t *testing.T) {
 }
 
 func TestAFailureOutlivesTheWorkerThatWasShrinkingIt(t *testing.T) {
-	r := &runner{State: begin(t, Spec{}, cell("", 1))}
+	r := newRunner(begin(t, Spec{}, cell("", 1)), Options{})
 	r.Owed = []debt{{Seed: 7, Shrink: true}}
 	for _, want := range [][]debt{{{Seed: 7}}, {}} {
 		if r.mourn(&task{job: job{Debt: new(r.Owed[0])}}, &death{}); !slices.Equal(r.Owed, want) {
@@ -197,7 +218,7 @@ func TestAFailureFromContainersIsShrunkInTheSimulator(t *testing.T) {
 	contained.Plan.Backend = harness.Docker
 	s, stale := begin(t, Spec{}, contained), failure{checker.Invalid, checker.Linearizable, "stale-read"}
 	reported := &outcome{Tally: tallyOf(checker.Invalid, 30), Failures: []failedRun{{failure: stale}}, Stored: &results.Summary{Dir: "kept"}}
-	r := &runner{State: s}
+	r := newRunner(s, Options{})
 	if err := r.book(r.nextSearch(t.Context()), reported); err != nil {
 		t.Fatal(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -99,6 +100,11 @@ func Decode(data []byte) (*State, error) {
 	for _, c := range s.Found.Cells {
 		if c.Faults == nil || c.Counters == nil {
 			return nil, fmt.Errorf("the cell %q lacks its counts", c.Name)
+		}
+	}
+	for i, b := range s.Backlog {
+		if slices.ContainsFunc(b.Seeds, func(s span) bool { return s.Step == 0 }) {
+			return nil, fmt.Errorf("the seeds of the cell %q have no step", s.Spec.Cells[i].Name)
 		}
 	}
 	for _, d := range s.Owed {

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -38,21 +39,25 @@ func (h *head) Write(p []byte) (int, error) {
 // death is a worker that ended with no answer.
 type death struct{ status, stderr string }
 
-func (d *death) Error() string {
+func (d *death) Error() string { return cmp.Or(d.lastWord(), d.status) }
+
+// lastWord returns why the Go runtime ended the worker, if it did so of its own accord.
+func (d *death) lastWord() string {
 	for line := range strings.Lines(d.stderr) {
 		if strings.HasPrefix(line, "fatal error: ") || strings.HasPrefix(line, "panic: ") {
 			return phrase.Line(strings.TrimSpace(line))
 		}
 	}
-	return d.status
+	return ""
 }
 
-// failure blames the protocol only if the stack shows that a node was taking a step.
+// failure blames the protocol only if the stack shows that a node was taking a step, and
+// was not printed for a signal from outside.
 func (d *death) failure(seed uint64) failedRun {
 	f := failedRun{Seed: seed, Fatal: true, Explanation: fmt.Sprintf(
 		"The run ended its process twice, with %q. To see it again, give the campaign --seed %d --seeds 1.", d.Error(), seed)}
 	running, _, _ := strings.Cut(d.stderr[max(strings.Index(d.stderr, "[running"), 0):], "\n\n")
-	if strings.Contains(running, "host.(*Host).step") {
+	if d.lastWord() != "" && strings.Contains(running, "host.(*Host).step") {
 		f.failure = failure{checker.Invalid, checker.Crash, crash.NodeDied}
 	}
 	return f

@@ -11,6 +11,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/results"
+	"github.com/adochaos/adochaos/internal/systems"
 )
 
 // saveEvery bounds what a campaign that is killed loses.
@@ -21,6 +22,8 @@ type Options struct {
 	// Jobs is the number of tests at a time. 0 is one for each core.
 	Jobs       int
 	NodeBinary string
+	// Catalog is where the systems of stored runs are looked up.
+	Catalog *systems.Catalog
 	// Progress, if set, is called often, with the counts so far.
 	Progress func(*results.Campaign)
 	// Found, if set, takes each new kind of failure.
@@ -33,11 +36,16 @@ type runner struct {
 	opts      Options
 	elsewhere harness.Backend
 	lines     *os.File
+	stems     []string
 	// busy holds the tasks that workers have. Their seeds are still in the state.
 	busy map[*task]bool
 	// suspects counts the workers that have died at each seed.
 	suspects map[suspect]int
 	err      error
+}
+
+func newRunner(s *State, opts Options) *runner {
+	return &runner{State: s, opts: opts, stems: s.Spec.stems(), busy: map[*task]bool{}, suspects: map[suspect]int{}}
 }
 
 // done is a worker's report on a task.
@@ -55,14 +63,15 @@ func (s *State) Run(ctx context.Context, opts Options) error { return s.run(ctx,
 
 // run leaves out the cells whose backend is elsewhere.
 func (s *State) run(ctx context.Context, opts Options, elsewhere harness.Backend) (err error) {
-	r := &runner{State: s, opts: opts, elsewhere: elsewhere, busy: map[*task]bool{}, suspects: map[suspect]int{}}
+	r := newRunner(s, opts)
+	r.elsewhere = elsewhere
 	if s.Found.Dir != "" {
 		if r.lines, err = s.openLines(); err != nil {
 			return err
 		}
 		defer r.lines.Close()
 	}
-	s.Finished = false
+	r.err = r.reopen(ctx)
 	jobs := cmp.Or(opts.Jobs, runtime.GOMAXPROCS(0))
 	tasks, reports, processes := make(chan *task), make(chan done), make([]process, jobs)
 	var workers sync.WaitGroup
@@ -77,6 +86,21 @@ func (s *State) run(ctx context.Context, opts Options, elsewhere harness.Backend
 	}
 	s.Finished = r.err == nil && ctx.Err() == nil && elsewhere == ""
 	return cmp.Or(r.err, r.save())
+}
+
+// reopen readies the campaign, and its directory, for more runs.
+func (r *runner) reopen(ctx context.Context) error {
+	// A pass is withdrawn from the files before anything is run that could refute it.
+	if r.Finished {
+		r.Finished = false
+		if err := r.save(); err != nil {
+			return err
+		}
+	}
+	if r.Found.Dir == "" || !awaitWorkers(ctx, r.Found.Dir) {
+		return nil
+	}
+	return r.salvage(ctx)
 }
 
 func (p *process) work(tasks <-chan *task, reports chan<- done) {
@@ -143,18 +167,33 @@ func (r *runner) save() error {
 
 // take books what a worker has done.
 func (r *runner) take(d done) error {
-	o := d.outcome
-	if died, ok := errors.AsType[*death](d.err); ok {
-		o = r.mourn(d.task, died)
-	} else if d.err != nil {
+	t, o := d.task, d.outcome
+	died, dead := errors.AsType[*death](d.err)
+	if d.err != nil && !dead {
 		return d.err
 	}
+	if t.Debt == nil && t.Plan.Backend != harness.Sim && (dead || o.Tally.Runs == 0) {
+		rescued, err := r.rescue(t)
+		if err != nil {
+			return err
+		}
+		if rescued != nil && !dead {
+			rescued.Error = cmp.Or(o.Error, rescued.Error)
+		}
+		if rescued != nil {
+			o, dead = rescued, false
+		}
+	}
+	if dead {
+		o = r.mourn(t, died)
+	}
 	var err error
-	if d.task.Debt != nil {
-		r.settle(d.task.Debt, o)
+	if t.Debt != nil {
+		r.settle(t.Debt, o)
+		err = r.discard(t.cell, t.Debt.Seed)
 	} else {
-		r.Backlog[d.task.cell].Spent += d.took
-		err = r.book(d.task, o)
+		r.Backlog[t.cell].Spent += d.took
+		err = r.book(t, o)
 	}
 	if o.Error != "" {
 		return errors.New(o.Error)

@@ -18,6 +18,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/nemesis"
 	"github.com/adochaos/adochaos/internal/settings"
@@ -49,6 +50,8 @@ type Cell struct {
 	Seeds uint64 `json:"seeds,omitempty"`
 	// ExpectInvalid makes the cell run until a run is invalid, and fail if none is.
 	ExpectInvalid bool `json:"expect_invalid,omitempty"`
+	// ExpectChecks, if there are any, are those of which one must be invalid in that run.
+	ExpectChecks []checker.Name `json:"expect_checks,omitempty"`
 }
 
 // Shard is the part of a campaign whose seeds leave Index when divided by Of. So
@@ -76,33 +79,6 @@ func (s Shard) String() string {
 		return fmt.Sprintf("%d/%d", s.Of, s.Of)
 	}
 	return fmt.Sprintf("%d/%d", s.Index, s.Of)
-}
-
-// span is Count seeds from First, Step apart.
-type span struct {
-	First uint64 `json:"first"`
-	Step  uint64 `json:"step"`
-	Count uint64 `json:"count"`
-}
-
-// unbounded is more seeds than any campaign gets through.
-const unbounded = 1 << 48
-
-// seeds returns the seeds that this shard runs of a cell.
-func (s *Spec) seeds(c *Cell) span {
-	step := max(s.Shard.Of, 1)
-	skip := (s.Shard.Index + step - s.Seed%step) % step
-	all := span{First: s.Seed + skip, Step: step, Count: unbounded}
-	if c.Seeds > 0 {
-		all.Count = (min(c.Seeds, unbounded) + step - 1 - skip) / step
-	}
-	return all
-}
-
-// cut returns the first n seeds, and the rest.
-func (s span) cut(n uint64) (head, rest span) {
-	n = min(n, s.Count)
-	return span{s.First, s.Step, n}, span{s.First + n*s.Step, s.Step, s.Count - n}
 }
 
 // Add adds a cell, whose name, or else its system's, is followed by what sets it apart.

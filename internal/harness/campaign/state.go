@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/results"
@@ -34,13 +33,6 @@ type State struct {
 	Partial bool `json:"partial,omitempty"`
 }
 
-type backlog struct {
-	// Seeds are those with no verdict yet, in the order to run them.
-	Seeds []span `json:"seeds"`
-	// Spent is the workers' time so far.
-	Spent time.Duration `json:"spent"`
-}
-
 // failure says how a run failed. Runs of one cell that agree in it are of one kind.
 type failure struct {
 	Verdict checker.Verdict `json:"verdict"`
@@ -64,15 +56,13 @@ func NewState(spec Spec) *State {
 	for i := range spec.Cells {
 		c := &spec.Cells[i]
 		s.Found.Cells = append(s.Found.Cells, results.Cell{
-			Name: c.Name, System: c.Plan.System, Backend: string(c.Plan.Backend), ExpectInvalid: c.ExpectInvalid,
-			Faults: map[string]int{}, Counters: map[string]int{},
+			Name: c.Name, System: c.Plan.System, Backend: string(c.Plan.Backend),
+			ExpectInvalid: c.ExpectInvalid, ExpectChecks: c.ExpectChecks, Faults: map[string]int{}, Counters: map[string]int{},
 		})
 		s.Backlog = append(s.Backlog, backlog{Seeds: slices.DeleteFunc([]span{spec.seeds(c)}, span.empty)})
 	}
 	return s
 }
-
-func (s span) empty() bool { return s.Count == 0 }
 
 func tallyOf(v checker.Verdict, seconds float64) results.Tally {
 	t := results.Tally{Runs: 1, SimulatedSeconds: seconds}
@@ -145,14 +135,30 @@ func (s *State) lack(shard Shard, why string) {
 	s.doubt(fmt.Sprintf("shard %v %s", shard, why))
 }
 
-// caught reports whether a cell has found the failure that it expects.
-func (s *State) caught(cell int) bool {
+// decided reports whether a cell that expects a failure has had one.
+func (s *State) decided(cell int) bool {
 	return s.Spec.Cells[cell].ExpectInvalid && s.Found.Cells[cell].Invalid > 0
+}
+
+// failed reports whether a cell has an invalid run that it does not expect.
+func (s *State) failed(cell int) bool {
+	c := &s.Found.Cells[cell]
+	if !c.ExpectInvalid {
+		return c.Invalid > 0
+	}
+	return slices.ContainsFunc(s.Found.Kinds, func(k results.Kind) bool {
+		return k.Cell == c.Name && k.Verdict == checker.Invalid && !c.Expects(k.Check)
+	})
 }
 
 // stoppedByFailure reports whether a failure has cut the campaign short.
 func (s *State) stoppedByFailure() bool {
-	return s.Spec.FailFast && slices.ContainsFunc(s.Found.Cells, func(c results.Cell) bool { return c.Invalid > 0 && !c.ExpectInvalid })
+	for cell := range s.Found.Cells {
+		if s.Spec.FailFast && s.failed(cell) {
+			return true
+		}
+	}
+	return false
 }
 
 // Result returns what the campaign comes to, if it goes no further.
@@ -188,16 +194,16 @@ func (s *State) Result() *results.Campaign {
 func (s *State) judge(i int) (checker.Verdict, string) {
 	cell, spec := &s.Found.Cells[i], &s.Spec.Cells[i]
 	switch {
-	case s.caught(i):
-		return checker.Valid, ""
-	case cell.Invalid > 0:
+	case s.failed(i):
 		return checker.Invalid, ""
+	case s.decided(i):
+		return checker.Valid, ""
 	case cell.Runs == 0 && (s.Spec.Shard.Of == 0 || !s.Spec.seeds(spec).empty()):
 		return checker.Unknown, fmt.Sprintf("%s was never run: the budget is too small", phrase.Line(cell.Name))
-	case spec.ExpectInvalid && s.Finished && !s.Partial && s.Spec.Shard.Of <= 1 && !s.stoppedByFailure():
+	case spec.ExpectInvalid && cell.Unknown == 0 && s.Finished && !s.Partial && s.Spec.Shard.Of <= 1 && !s.stoppedByFailure():
 		return checker.Invalid, ""
 	case spec.ExpectInvalid || cell.Unknown > 0:
-		// Another shard may have caught the bug.
+		// Another shard may have caught the bug, or a run that has no verdict.
 		return checker.Unknown, ""
 	default:
 		return checker.Valid, ""

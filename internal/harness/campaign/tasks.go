@@ -2,7 +2,6 @@ package campaign
 
 import (
 	"context"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -35,8 +34,8 @@ type suspect struct {
 func (r *runner) newTask(ctx context.Context, cell int) *task {
 	c := &r.Spec.Cells[cell]
 	return &task{ctx: ctx, cell: cell, job: job{
-		Plan: c.Plan, Name: c.Name, Out: filepath.Join(r.Found.Dir, runsDir), NodeBinary: r.opts.NodeBinary,
-		Slice: slice, UntilInvalid: c.ExpectInvalid || r.Spec.FailFast,
+		Version: r.Version, Plan: c.Plan, Name: c.Name, Dir: r.Found.Dir, Stem: r.stems[cell], NodeBinary: r.opts.NodeBinary,
+		Slice: slice, UntilInvalid: c.ExpectInvalid || r.Spec.FailFast, Expect: c.ExpectChecks,
 	}}
 }
 
@@ -74,7 +73,7 @@ func (r *runner) nextSearch(ctx context.Context) *task {
 		free := slices.IndexFunc(r.Backlog[cell].Seeds, func(s span) bool {
 			return !r.anyBusy(func(t *task) bool { return t.cell == cell && t.Debt == nil && t.Seeds.First == s.First })
 		})
-		if free < 0 || r.Spec.Cells[cell].Plan.Backend == r.elsewhere || r.caught(cell) || !r.affords(cell) {
+		if free < 0 || r.Spec.Cells[cell].Plan.Backend == r.elsewhere || r.decided(cell) || !r.affords(cell) {
 			continue
 		}
 		spent := r.spent(cell)
@@ -90,7 +89,8 @@ func (r *runner) nextSearch(ctx context.Context) *task {
 	}
 	t, backlog := r.newTask(ctx, best), &r.Backlog[best]
 	head, rest := backlog.Seeds[bestSpan].cut(r.batch(best))
-	t.Seeds, backlog.Seeds = head, slices.DeleteFunc(slices.Replace(backlog.Seeds, bestSpan, bestSpan+1, head, rest), span.empty)
+	t.Seeds = head
+	backlog.replace(bestSpan, head, rest)
 	return t
 }
 
