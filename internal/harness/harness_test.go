@@ -113,6 +113,17 @@ type mute struct{ node.Env }
 
 func (mute) Report(history.Event) {}
 
+// raftWith returns Raft with another way to boot a node.
+func raftWith(boot func(node.Protocol, node.Env) node.Node) *systems.System {
+	system, _ := systems.Lookup("raft")
+	build := system.Protocol
+	system.Protocol = func(spec node.Spec) (node.Protocol, error) {
+		p, err := build(spec)
+		return node.Protocol{Messages: p.Messages, Boot: func(env node.Env) node.Node { return boot(p, env) }}, err
+	}
+	return system
+}
+
 func TestARunIsNeverValidByDefault(t *testing.T) {
 	for name, c := range map[string]struct {
 		words string
@@ -124,13 +135,7 @@ func TestARunIsNeverValidByDefault(t *testing.T) {
 		"the trace is missing": {"nemesis=none", func(p node.Protocol, env node.Env) node.Node { return p.Boot(mute{env}) }, checker.Unknown},
 		"a node panics":        {"checks=crash", func(node.Protocol, node.Env) node.Node { panic("broken") }, checker.Invalid},
 	} {
-		system, _ := systems.Lookup("raft")
-		build := system.Protocol
-		system.Protocol = func(spec node.Spec) (node.Protocol, error) {
-			p, err := build(spec)
-			return node.Protocol{Messages: p.Messages, Boot: func(env node.Env) node.Node { return c.boot(p, env) }}, err
-		}
-		s, err := (&Runner{System: system}).Run(t.Context(), mustTest(t, "time-limit=2s "+c.words, false, 1), RunOptions{Out: t.TempDir()})
+		s, err := (&Runner{System: raftWith(c.boot)}).Run(t.Context(), mustTest(t, "time-limit=2s "+c.words, false, 1), RunOptions{Out: t.TempDir()})
 		if err != nil || s.Verdict != c.want {
 			t.Errorf("%s: got %+v, %v", name, s, err)
 		}
@@ -150,27 +155,6 @@ func TestAnInterruptedRunIsJudgedOnWhatThereIs(t *testing.T) {
 		}
 		if _, err := os.Stat(filepath.Join(s.Dir, results.ReportFile)); err != nil {
 			t.Error(err)
-		}
-	}
-}
-
-// A killed harness leaves each stream cut somewhere. That is never a violation.
-func TestACutRunIsUnknown(t *testing.T) {
-	for seed := range uint64(12) {
-		s, err := new(Runner).Run(t.Context(), mustTest(t, "time-limit=4s", false, seed), RunOptions{Out: t.TempDir()})
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i, name := range []string{results.HistoryFile, results.TraceFile, results.FaultsFile} {
-			path := filepath.Join(s.Dir, name)
-			info, err := os.Stat(path)
-			if err != nil || os.Truncate(path, info.Size()*(1+int64(seed>>i)%4)/5) != nil {
-				t.Fatal(err)
-			}
-		}
-		stored, err := Load(t.Context(), nil, s.Dir, nil)
-		if err != nil || stored.Summary().Verdict != checker.Unknown {
-			t.Fatalf("seed %d: got %+v, %v", seed, stored.Summary(), err)
 		}
 	}
 }

@@ -85,7 +85,10 @@ func (r *records) judge(ctx context.Context, complete bool, lin linearizable.Opt
 		case checker.Crash:
 			result = crash.Check(r.incidents)
 		case checker.Progress:
-			result = progress.Check(r.incidents)
+			// A backend that has hung, or a node that was paused from outside, shows only at the stop.
+			if result = progress.Check(r.incidents); result.Verdict == checker.Invalid && !complete {
+				result = checker.Result{Explanation: "The cluster did not serve again, but the run was cut short before the backend was found sound."}
+			}
 		default:
 			result = r.inside(name, complete && !covered.cut)
 		}

@@ -23,6 +23,8 @@ const (
 	firstOperator = node.Client(maxConcurrency + 1)
 )
 
+var errInterrupted = errors.New("it was interrupted")
+
 // run is a test under way. All its methods are called on its loop.
 type run struct {
 	ctx  context.Context
@@ -41,12 +43,14 @@ type run struct {
 	driver  *workloads.Driver
 	// operator is nil unless the system is a program of its own.
 	operator *operator
+	// ping is nil unless the backend is one that can hang.
+	ping func(*loop.Task) error
 
 	phase Phase
 	// start is when the workload began.
 	start time.Duration
 	main  *loop.Task
-	// over is set when the run is to be wound up, and failure if it has no verdict.
+	// over is set when the run is to be wound up, and failure if it cannot be ended in order.
 	over    bool
 	failure error
 }
@@ -154,7 +158,7 @@ func (r *run) conduct(t *loop.Task) {
 		g.nemesis.Stop(t)
 		return g.cluster.Stop(t)
 	}
-	if err := r.inGroups(t, stop); err != nil {
+	if err := r.inGroups(t, stop); err != nil && r.failure == nil {
 		r.Trouble(fmt.Errorf("cannot stop the cluster: %w", err))
 	}
 	if r.failure == nil {
@@ -177,8 +181,17 @@ func (r *run) play(t *loop.Task) {
 		g.nemesis.Heal(t)
 		return nil
 	})
-	served := r.driver.Close(t, t.Now()+r.patience())
-	switch {
+	r.awaitService(t)
+	r.end()
+}
+
+// awaitService gives the healed cluster its time to serve, and then to do what the checks wait for.
+func (r *run) awaitService(t *loop.Task) {
+	var v *vigil
+	if r.ping != nil {
+		v = keepVigil(r.loop, r.ping)
+	}
+	switch served := r.driver.Close(t, t.Now()+r.patience()); {
 	case r.over:
 	case served:
 		r.note(history.Served, 0, "")
@@ -188,13 +201,15 @@ func (r *run) play(t *loop.Task) {
 		for deadline := t.Now() + r.patience(); !r.over && t.Now() < deadline && r.waiting(); {
 			t.Sleep(pulse)
 		}
+		if !r.over && v != nil && r.waiting() {
+			r.doubtDeadline(v)
+		}
 	default:
-		if r.operator != nil {
+		if r.doubtDeadline(v); r.operator != nil {
 			r.operator.doubtClient()
 		}
 		r.note(history.Stalled, 0, "")
 	}
-	r.end()
 }
 
 func (r *run) end() {
@@ -204,7 +219,7 @@ func (r *run) end() {
 
 func (r *run) beat() {
 	if r.ctx.Err() != nil && !r.over {
-		r.note(history.Trouble, 0, "it was interrupted")
+		r.Trouble(errInterrupted)
 		r.end()
 	}
 	if w := r.writer; w != nil {
@@ -218,48 +233,5 @@ func (r *run) beat() {
 	}
 	if r.opts.Progress != nil {
 		r.opts.Progress(Status{Phase: r.phase, Elapsed: r.loop.Now() - r.start, Ops: r.tally.ops, Faults: r.tally.allFaults, Broken: r.broken()})
-	}
-}
-
-func (r *run) note(kind history.IncidentType, id node.ID, text string) {
-	r.incident(&history.Incident{Time: r.loop.Now(), Type: kind, Nodes: node.SetOf(id).Names(), Text: text})
-}
-
-// Event implements clusters.Observer.
-func (r *run) Event(e *history.Event) {
-	top := r.top()
-	e.Time, e.Object = r.loop.Now(), r.object
-	top.event(e)
-	r.nemesis.Event(e)
-	if top.opts.Event != nil {
-		top.opts.Event(e)
-	}
-}
-
-func (r *run) operation(op *history.Op) {
-	r.op(op)
-	if r.opts.Op != nil {
-		r.opts.Op(op)
-	}
-}
-
-// Log implements clusters.Observer.
-func (r *run) Log(id node.ID, line string) {
-	if w := r.top().writer; w != nil {
-		w.Log(id.Name().In(r.object), r.loop.Now(), line)
-	}
-}
-
-// Exited implements clusters.Observer.
-func (r *run) Exited(id node.ID, e clusters.Exit) {
-	r.nemesis.Exited(id, e)
-}
-
-// Trouble implements clusters.Observer.
-func (r *run) Trouble(err error) {
-	r.note(history.Trouble, 0, err.Error())
-	if top := r.top(); errors.Is(err, clusters.ErrBackend) && top.failure == nil {
-		top.failure = err
-		top.end()
 	}
 }

@@ -32,6 +32,7 @@ type Runner struct {
 	system  *systems.System
 	ops     []history.Op
 	spoiled bool
+	outage  error
 }
 
 // RunOptions say what to do besides running a test.
@@ -87,10 +88,14 @@ func TuneForSearch() {
 // so the process should exit soon.
 func (rn *Runner) Spoiled() bool { return rn.spoiled }
 
-// Run runs a test, and returns its verdict. The end of ctx cuts the run short, and
-// what there is of it is judged. An error with no summary means that there is no
-// verdict; one with a summary, that something could not be removed afterwards.
+// Outage returns the failure of the backend that cut the latest run short, or nil.
+func (rn *Runner) Outage() error { return rn.outage }
+
+// Run runs a test, and returns its verdict. The end of ctx or an Outage cuts the run
+// short, and what there is of it is judged. An error with no summary means that there is
+// no verdict; one with a summary, that something could not be removed afterwards.
 func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.Summary, error) {
+	rn.outage = nil
 	system, err := rn.lookup(t)
 	if err != nil {
 		return nil, err
@@ -113,6 +118,9 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 		leftover = rn.contain(r)
 	default:
 		return nil, fmt.Errorf("the backend %q must be settled before a run", t.Backend)
+	}
+	if r.phase != Starting && errors.Is(r.failure, clusters.ErrBackend) {
+		rn.outage, r.failure = r.failure, nil
 	}
 	if rn.ops = r.ops; r.failure != nil {
 		return nil, joinErrors(r.failure, leftover)
@@ -155,6 +163,10 @@ func (r *run) turn() {
 
 func (rn *Runner) simulate(r *run) {
 	watch := &host.Watch{}
+	if r.writer != nil {
+		// A node's step may be the one that fills the buffer, and is not to blame for a slow disk.
+		r.writer.Around = watch.Excuse
+	}
 	_ = r.openGroups(loop.NewVirtual(), func(g *run) (clusters.Cluster, error) {
 		opts := sim.Options{
 			Loop: g.loop, Protocol: g.protocol, Observer: g, Seed: g.test.Seed, Settings: g.test.Settings,
@@ -187,10 +199,11 @@ func (rn *Runner) contain(r *run) error {
 	if r.failure = r.openGroups(loop.NewReal(), open); r.failure != nil {
 		if r.ctx.Err() != nil {
 			r.failure = nil
-			r.note(history.Trouble, 0, "it was interrupted")
+			r.Trouble(errInterrupted)
 		}
 		return r.closeGroups()
 	}
+	r.ping = func(t *loop.Task) error { return rn.Containers.ping(r.ctx, t) }
 	r.turn()
 	if r.operator != nil {
 		r.operator.callers.Close()

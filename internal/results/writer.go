@@ -19,6 +19,9 @@ const flushBytes = 256 << 10
 // goroutine. After the first failure it writes nothing more, so a directory
 // that lacks a line never claims to be complete.
 type Writer struct {
+	// Around, if set, is handed each flush that a full buffer brings on, and calls it.
+	Around func(flush func())
+
 	dir                    string
 	events, ops, incidents stream
 	// methods has no file until its first line.
@@ -195,7 +198,11 @@ func (w *Writer) writable() bool {
 }
 
 func (w *Writer) spill() {
-	if len(w.events.pending)+len(w.ops.pending)+len(w.methods.pending)+len(w.incidents.pending)+w.logBytes >= flushBytes {
+	switch {
+	case len(w.events.pending)+len(w.ops.pending)+len(w.methods.pending)+len(w.incidents.pending)+w.logBytes < flushBytes:
+	case w.Around != nil:
+		w.Around(func() { _ = w.Flush() })
+	default:
 		_ = w.Flush()
 	}
 }

@@ -130,6 +130,12 @@ func (e *Engine) String() string {
 	return fmt.Sprintf("Docker Engine %s (API %s, linux/%s) at %s", e.version, e.api.ClientVersion(), e.arch, e.api.DaemonHost())
 }
 
+// Ping returns once the engine has said that it is there.
+func (e *Engine) Ping(ctx context.Context) error {
+	_, err := e.api.Ping(ctx)
+	return failure("reach the engine", err)
+}
+
 // Close releases the connection. Close the engine's clusters first.
 func (e *Engine) Close() error {
 	return multierror.Append(e.sweeping.Wait(), e.api.Close()).ErrorOrNil()

@@ -1,13 +1,13 @@
 package docker_test
 
 import (
-	"errors"
+	"strings"
 	"sync"
 	"testing"
 
 	"github.com/docker/docker/api/types/container"
 
-	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/clusters/docker"
 	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
 	"github.com/adochaos/adochaos/internal/harness"
@@ -22,7 +22,7 @@ func ownRun(t *testing.T, engine *docker.Engine) string {
 	return found[0].Labels["io.adochaos.run"]
 }
 
-func TestARunThatLosesItsBackendHasNoVerdict(t *testing.T) {
+func TestARunThatLosesItsBackendIsUnknown(t *testing.T) {
 	engine := dockertest.Engine(t)
 	for want, meddle := range map[string]func(*dockertest.Proxy, string) error{
 		"engine has gone away": func(p *dockertest.Proxy, _ string) error { p.Vanish(); return nil },
@@ -51,13 +51,14 @@ func TestARunThatLosesItsBackendHasNoVerdict(t *testing.T) {
 				check(t, meddle(proxy, name))
 			})
 			runner := harness.Runner{Containers: containers}
-			summary, err := runner.Run(t.Context(), recipe.Test(1), harness.RunOptions{Progress: func(s harness.Status) {
+			summary, leftover := runner.Run(t.Context(), recipe.Test(1), harness.RunOptions{Progress: func(s harness.Status) {
 				if s.Ops.OK > 10 {
 					strike()
 				}
 			}})
-			if expectError(t, err, want, name); summary != nil || !errors.Is(err, clusters.ErrBackend) {
-				t.Errorf("got the summary %+v and the error %v", summary, err)
+			expectError(t, runner.Outage(), want, name)
+			if summary == nil || summary.Verdict != checker.Unknown || !strings.Contains(strings.Join(summary.Reasons, ""), want) {
+				t.Errorf("got the summary %+v and the error %v", summary, leftover)
 			}
 			check(t, engine.Sweep(t.Context(), name))
 		})
