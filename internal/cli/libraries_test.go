@@ -1,12 +1,12 @@
 package cli
 
 import (
-	"os/exec"
 	"path/filepath"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
+	"github.com/adochaos/adochaos/internal/needs"
 	"github.com/adochaos/adochaos/internal/results"
 )
 
@@ -28,9 +28,7 @@ func TestOtherPeoplesNodesInContainers(t *testing.T) {
 		}
 	})
 	t.Run("the Maelstrom example is linearizable", func(t *testing.T) {
-		if _, err := exec.LookPath("python3"); err != nil {
-			dockertest.Missing(t, "python3", err.Error())
-		}
+		needs.Program(t, "python3")
 		s := run(t, exitValid, "maelstrom", "--set", bin("../../examples/maelstrom/node.py"), "--time-limit", "5s", "--set", "timeout=300ms")
 		if !s.OutsideOnly || s.FaultCount() == 0 {
 			t.Errorf("got %+v", s)

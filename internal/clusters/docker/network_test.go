@@ -10,6 +10,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
+	"github.com/adochaos/adochaos/internal/needs"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
@@ -127,7 +128,7 @@ func TestPacketFaults(t *testing.T) {
 	lacks, err := dockertest.Engine(t).ProbePacketFaults(t.Context(), "", nil)
 	check(t, err)
 	if lacks != "" {
-		dockertest.Missing(t, "packet faults", lacks)
+		needs.Missing(t, "packet faults", lacks)
 	}
 	r := puppets(t, 3)
 	const delay = 100 * time.Millisecond

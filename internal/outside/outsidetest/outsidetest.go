@@ -3,13 +3,13 @@ package outsidetest
 
 import (
 	"os"
-	"os/exec"
 	"strings"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/clusters/docker/dockertest"
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/images"
+	"github.com/adochaos/adochaos/internal/needs"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/systems"
 )
@@ -26,9 +26,7 @@ func Need(t testing.TB, programs ...string) {
 	t.Helper()
 	dockertest.Engine(t)
 	for _, name := range programs {
-		if _, err := exec.LookPath(name); err != nil {
-			dockertest.Missing(t, name, err.Error())
-		}
+		needs.Program(t, name)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/url"
 	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"sync"
@@ -13,18 +12,14 @@ import (
 
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
+
+	"github.com/adochaos/adochaos/internal/needs"
 )
 
 // startBrowser starts a headless Chromium that talks to no server of its own.
 func startBrowser(t *testing.T) context.Context {
 	t.Helper()
-	path, err := exec.LookPath("chromium")
-	if err != nil {
-		if os.Getenv("ADOCHAOS_REQUIRE_ALL") == "1" {
-			t.Fatal("chromium is not installed, and ADOCHAOS_REQUIRE_ALL=1 forbids skipping the browser tests")
-		}
-		t.Skip("chromium is not installed, so the pages are not opened in a browser")
-	}
+	path := needs.Program(t, "chromium")
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 900),
 		chromedp.Flag("disable-background-networking", true),

@@ -1,6 +1,6 @@
-// Package dockertest gives tests a Docker engine, or a swarm. Without Docker a
-// test is skipped, unless ADOCHAOS_REQUIRE_ALL=1 makes that a failure. A package
-// whose tests start containers calls images.Dispatch first thing in TestMain.
+// Package dockertest gives tests a Docker engine, or a swarm. Without one, the test
+// ends as package needs says. A package whose tests start containers calls
+// images.Dispatch first thing in TestMain.
 package dockertest
 
 import (
@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/clusters/docker"
+	"github.com/adochaos/adochaos/internal/needs"
 )
 
 // Engine returns a connection that lasts as long as the test.
@@ -17,19 +18,10 @@ func Engine(t testing.TB) *docker.Engine {
 	t.Helper()
 	engine, err := docker.Connect(t.Context())
 	if err != nil {
-		Missing(t, "Docker", err.Error())
+		needs.Missing(t, "Docker", err.Error())
 	}
 	t.Cleanup(func() { engine.Close() })
 	return engine
-}
-
-// Missing ends a test that needs something that this machine lacks.
-func Missing(t testing.TB, what, why string) {
-	t.Helper()
-	if os.Getenv("ADOCHAOS_REQUIRE_ALL") == "1" {
-		t.Fatalf("ADOCHAOS_REQUIRE_ALL=1, and this test needs %s: %s", what, why)
-	}
-	t.Skipf("this test needs %s: %s", what, why)
 }
 
 // Run runs a package's tests from TestMain, and then removes the image of the

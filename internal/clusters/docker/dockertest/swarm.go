@@ -20,6 +20,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/adochaos/adochaos/internal/clusters/docker"
+	"github.com/adochaos/adochaos/internal/needs"
 )
 
 const (
@@ -47,7 +48,7 @@ func NoSwarm(t testing.TB) *docker.Engine {
 	if cluster := info.Swarm.Cluster; cluster != nil && cluster.Spec.Labels[swarmLabel] != "" {
 		why = `a test that was killed has left one: run "docker swarm leave --force"`
 	}
-	Missing(t, "an engine that is in no swarm", why)
+	needs.Missing(t, "an engine that is in no swarm", why)
 	return nil
 }
 
