@@ -1,10 +1,12 @@
 package harness
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/outside"
@@ -36,6 +38,23 @@ func TestAClientThatNeverWorkedConvictsNoCluster(t *testing.T) {
 		s, err := r.judge(t.Context(), true, r.linearizability())
 		if err != nil || s.Verdict != want || strings.Contains(strings.Join(s.Reasons, ""), "wrong password") != (want == checker.Unknown) {
 			t.Errorf("got %+v, %v", s, err)
+		}
+	}
+}
+
+func TestAnEventThatWasDroppedConvictsNoProtocol(t *testing.T) {
+	recipe, err := Plan{}.Compile()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for trouble, want := range map[error]checker.Verdict{clusters.ErrTraceCut: checker.Unknown, errors.New("another"): checker.Invalid} {
+		r := &run{test: recipe.Test(1), loop: loop.NewVirtual()}
+		r.records = newRecords(r.test, recipe.system, nil)
+		r.Trouble(trouble)
+		r.event(&history.Event{Node: "n1", Op: history.Commit, Round: history.NewRound(1, 1)})
+		s, err := r.judge(t.Context(), true, r.linearizability())
+		if err != nil || s.Verdict != want {
+			t.Errorf("after the trouble %q, got %+v, %v", trouble, s, err)
 		}
 	}
 }

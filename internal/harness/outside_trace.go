@@ -13,8 +13,7 @@ import (
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
-// coverage is how much of a run the trace of a program that is not ours covers. Its zero
-// value is all of it.
+// coverage is how much of a run its trace covers. Its zero value is all of it.
 type coverage struct {
 	// none says that the system reported no trace, and did not have to.
 	none bool
@@ -26,12 +25,12 @@ type coverage struct {
 func (r *records) coverage(complete bool) coverage {
 	d := r.system.Outside
 	switch {
-	case d == nil:
-		return coverage{}
 	case slices.ContainsFunc(r.incidents, func(i history.Incident) bool {
 		return i.Type == history.Trouble && strings.HasPrefix(i.Text, clusters.ErrTraceCut.Error())
 	}):
 		return coverage{cut: true}
+	case d == nil:
+		return coverage{}
 	case !r.tally.traced:
 		// Whoever picks the checks by name wants each of them.
 		optional := d.Trace == outside.MaybeTrace && len(r.test.Checks) == len(r.system.Checks())

@@ -92,12 +92,11 @@ func (g *guest) hear(line []byte) {
 	if g.programs.opts.Definition.Traces() {
 		switch event, found, err := history.FindEvent(text); {
 		case err != nil && whole:
-			c.trouble(fmt.Errorf("%w: %v reported a malformed event, %.200q: %w", clusters.ErrTraceCut, g.id, text, err))
+			c.trouble(malformed(g.id, text, err))
 		case err != nil:
 			c.trouble(fmt.Errorf("%w: %v ended in the middle of an event, %.200q: write each in one piece, with no buffer", clusters.ErrTraceCut, g.id, text))
 		case found:
-			event.Node = g.id.Name()
-			c.post(func() { c.opts.Observer.Event(&event) })
+			c.report(g.id, event)
 			return
 		}
 	}

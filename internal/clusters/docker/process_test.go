@@ -1,6 +1,7 @@
 package docker_test
 
 import (
+	"errors"
 	"strings"
 	"testing"
 	"time"
@@ -133,6 +134,15 @@ func TestALostTraceLineVoidsTheRun(t *testing.T) {
 			r.expect(1, order{Verb: "mumble"}, "<nil>")
 			r.expectFailure(goOn(r), "n1", "lost 1 of 3")
 		})
+	}
+}
+
+func TestAMalformedEventCutsTheTrace(t *testing.T) {
+	t.Parallel()
+	r := puppets(t, 1)
+	r.send(1, &order{Verb: "garble"})
+	if err := r.takeTrouble(); !errors.Is(err, clusters.ErrTraceCut) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -136,6 +136,8 @@ func (p *puppet) Request(from node.Client, m wire.Message) {
 			p.env.Report(history.Event{Op: history.Vote, Round: history.NewRound(n + 1), Value: strings.Repeat("x", 1000)})
 		}
 		answer("")
+	case "garble":
+		p.env.Report(history.Event{Op: history.Vote})
 	case "mumble":
 		outcome(p.mumble())
 	case "chatter":

@@ -25,11 +25,10 @@ func (m *machine) listen(b *boot) listener {
 			b.events++
 			event, err := history.ParseEvent(line)
 			if err != nil {
-				c.trouble(fmt.Errorf("%v reported a malformed trace event, %.200q: %w", m.id, line, err))
+				c.trouble(malformed(m.id, line, err))
 				return
 			}
-			event.Node = m.id.Name()
-			c.post(func() { c.opts.Observer.Event(&event) })
+			c.report(m.id, event)
 		},
 		stderr: m.log,
 		ended: func(e ending) {
@@ -40,6 +39,16 @@ func (m *machine) listen(b *boot) listener {
 			}
 		},
 	}
+}
+
+// report passes on an event as that of the node whose output held it, whoever it names.
+func (c *Cluster) report(id node.ID, event history.Event) {
+	event.Node = id.Name()
+	c.post(func() { c.opts.Observer.Event(&event) })
+}
+
+func malformed(id node.ID, line []byte, err error) error {
+	return fmt.Errorf("%w: %v reported a malformed event, %.200q: %w", clusters.ErrTraceCut, id, line, err)
 }
 
 func (m *machine) log(line []byte) {
