@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/hashicorp/go-multierror"
+
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/loop"
@@ -49,12 +51,16 @@ func (r *run) inGroups(t *loop.Task, do func(*loop.Task, *run) error) error {
 	return cmp.Or(errs...)
 }
 
-// closeGroups removes the clusters that were made, whatever becomes of each.
+// closeGroups removes the clusters that were made, all at once, whatever becomes of each.
 func (r *run) closeGroups() (err error) {
+	var closing multierror.Group
 	for _, g := range r.groups {
 		if g.cluster != nil {
-			err = joinErrors(err, g.cluster.Close())
+			closing.Go(g.cluster.Close)
 		}
+	}
+	for _, failure := range closing.Wait().WrappedErrors() {
+		err = joinErrors(err, failure)
 	}
 	return err
 }
