@@ -112,7 +112,8 @@ func (c *console) resumeCampaign(flags *campaignFlags, systems []string) (*campa
 		state.Spec.Budget = flags.budget
 	}
 	if now := version.String(); state.Version != now {
-		c.warn([]string{fmt.Sprintf("the campaign was begun by version %s, and this is %s", phrase.Line(state.Version), now)})
+		return nil, badInput(fmt.Errorf("%s was begun by version %s, and this is %s: resume it with that one, or begin a new campaign",
+			flags.resume, phrase.Line(state.Version), now))
 	}
 	c.notice(fmt.Sprintf("Going on after %s.", phrase.Count(state.Found.Runs, "run")))
 	return state, nil
@@ -132,7 +133,7 @@ func (c *console) runCampaign(ctx context.Context, state *campaign.State, flags 
 
 func (c *console) campaignOptions(state *campaign.State, jobs int, containers *harness.Containers) campaign.Options {
 	return campaign.Options{
-		Jobs: jobs, NodeBinary: containers.NodeBinary,
+		Jobs: jobs, NodeBinary: containers.NodeBinary, Catalog: c.catalog,
 		Found: func(k *results.Kind) {
 			c.notice(fmt.Sprintf("Found in %s, at seed %d: %s", phrase.Line(k.Cell), k.Seeds[0], k.Title()))
 		},

@@ -103,7 +103,11 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 		if err := f.apply(&t.Plan); err != nil {
 			return nil, err
 		}
-		if _, err := t.Plan.Compile(); err != nil {
+		recipe, err := t.Plan.Compile()
+		if err == nil {
+			err = t.CheckExpect(recipe.Usual().Checks)
+		}
+		if err != nil {
 			return nil, f.blame(err, t)
 		}
 	}
@@ -112,7 +116,7 @@ func (f *campaignFlags) spec(ctx context.Context, named []string, containers *ha
 		if _, err := containers.Prepare(ctx, &t.Plan); err != nil {
 			return nil, f.blame(err, &t)
 		}
-		cell := campaign.Cell{Name: t.Name, Plan: t.Plan, Seeds: cmp.Or(f.seeds, t.Seeds), ExpectInvalid: t.ExpectInvalid}
+		cell := campaign.Cell{Name: t.Name, Plan: t.Plan, Seeds: cmp.Or(f.seeds, t.Seeds), ExpectInvalid: t.ExpectInvalid, ExpectChecks: t.ExpectChecks}
 		counted, anyCounted = counted && cell.Seeds > 0, anyCounted || cell.Seeds > 0
 		spec.Add(cell)
 	}

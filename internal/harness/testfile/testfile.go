@@ -17,6 +17,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/settings"
@@ -44,6 +45,8 @@ type Test struct {
 	Plan          harness.Plan
 	Seeds         uint64
 	ExpectInvalid bool
+	// ExpectChecks, if there are any, are those of which one must be invalid.
+	ExpectChecks []checker.Name
 
 	path  string
 	line  int
@@ -117,6 +120,8 @@ func (f *File) section(what string, n *yaml.Node, keys []string, t Test, axes []
 			err = t.set(p)
 		case !slices.Contains(keys, key):
 			err = cmp.Or(misplaced(key), spelling.Unknown("key", key, slices.Concat(keys, planKeys())))
+		case key == string(fieldExpect):
+			err = t.readExpect(p.value)
 		case key == "tests":
 			tests = p.value
 		case key == "matrix":
@@ -184,10 +189,6 @@ func (f *File) option(p pair, t *Test) error {
 	case "fail-fast":
 		if resolve(p.value).Decode(&f.FailFast) != nil {
 			err = fmt.Errorf("fail-fast takes true or false, not %q", text)
-		}
-	case "expect":
-		if t.ExpectInvalid = text == "invalid"; !t.ExpectInvalid && text != "valid" {
-			err = fmt.Errorf("expect takes valid or invalid, not %q", text)
 		}
 	}
 	return err

@@ -87,7 +87,7 @@ func WriteCampaign(dir string, c *results.Campaign) error {
 
 func caught(c *results.Campaign) (runs int) {
 	for _, cell := range c.Cells {
-		if cell.ExpectInvalid {
+		if cell.ExpectInvalid && cell.Verdict != checker.Invalid {
 			runs += cell.Invalid
 		}
 	}
