@@ -3,7 +3,7 @@ package history
 // Scheme names a kind of quorum system together with its rule for changes.
 type Scheme string
 
-// The schemes of "The Atomic Distributed Object Model", section 5.6.
+// The schemes. The first four are those of "The Atomic Distributed Object Model", section 5.6.
 const (
 	// Single has majority quorums and changes one voter at a time.
 	Single Scheme = "single"
@@ -13,14 +13,15 @@ const (
 	PrimaryBackup Scheme = "primary-backup"
 	// DynamicQuorum takes any Quorum of the Voters.
 	DynamicQuorum Scheme = "dynamic-quorum"
+	// Flexible has a size for each kind of quorum: any Promises of the Voters elect a
+	// leader, any Quorum commit, and any Fast commit a fast round.
+	Flexible Scheme = "flexible"
+	// Weighted takes any of the Voters whose Weights add up to Quorum.
+	Weighted Scheme = "weighted"
+	// Chain has its Voters in a row. Any one of them elects a leader, all of them commit,
+	// and the last may say so in the leader's place.
+	Chain Scheme = "chain"
 )
-
-// Flexible has a size for each kind of quorum: any Promises of the Voters elect a
-// leader, any Quorum commit, and any Fast commit a fast round.
-const Flexible Scheme = "flexible"
-
-// Weighted takes any of the Voters whose Weights add up to Quorum.
-const Weighted Scheme = "weighted"
 
 // Method names a kind of method quorum: those who may add a round between them.
 type Method string

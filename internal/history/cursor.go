@@ -57,11 +57,11 @@ func (c *cursor) unexpected(want string) error {
 
 // admit holds one more value, at the given depth, to the limits.
 func (c *cursor) admit(depth int) error {
-	if depth > MaxDepth {
-		return fmt.Errorf("lists and maps nest deeper than the limit of %d", MaxDepth)
+	if depth > maxDepth {
+		return fmt.Errorf("lists and maps nest deeper than the limit of %d", maxDepth)
 	}
-	if c.values++; c.values > MaxRecordValues {
-		return fmt.Errorf("the record holds more than the limit of %d values", MaxRecordValues)
+	if c.values++; c.values > maxRecordValues {
+		return fmt.Errorf("the record holds more than the limit of %d values", maxRecordValues)
 	}
 	return nil
 }
@@ -87,7 +87,7 @@ func (c *cursor) quoted(multiline bool) ([]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			unescaped, start = utf8.AppendRune(unescaped, r), c.pos
+			unescaped, start = appendCodePoint(unescaped, r), c.pos
 		case b == '\n' && !multiline:
 			return nil, c.unexpected("a closing quote")
 		default:
@@ -95,6 +95,15 @@ func (c *cursor) quoted(multiline bool) ([]byte, error) {
 		}
 	}
 	return nil, errShort
+}
+
+// appendCodePoint gives half a surrogate pair bytes of its own. Python writes binary data
+// so, and as replacement characters different strings would be equal.
+func appendCodePoint(b []byte, r rune) []byte {
+	if utf16.IsSurrogate(r) {
+		return append(b, 0xe0|byte(r>>12), 0x80|byte(r>>6)&0x3f, 0x80|byte(r)&0x3f)
+	}
+	return utf8.AppendRune(b, r)
 }
 
 func (c *cursor) escape() (rune, error) {

@@ -220,7 +220,7 @@ func (p ednParser) character() (Value, error) {
 	if i := slices.Index([]string{"newline", "space", "tab", "return", "formfeed", "backspace"}, name); i >= 0 {
 		name = "\n \t\r\f\b"[i : i+1]
 	} else if code, err := strconv.ParseUint(name[1:], 16, 16); err == nil && len(name) == 5 && name[0] == 'u' {
-		name = string(rune(code))
+		name = string(appendCodePoint(nil, rune(code)))
 	} else if utf8.RuneCountInString(name) > 1 {
 		p.pos = start - 1
 		return Value{}, p.unexpected("a character")

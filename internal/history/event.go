@@ -68,6 +68,13 @@ const (
 	// Restore says that the node's state machine now holds the state after
 	// Round, from a restart or a snapshot. The root is the empty state.
 	Restore EventOp = "restore"
+	// Appoint says that a master gave the epoch Round to the leader For, with the
+	// membership Config, as in Vertical Paxos. Parent is the last epoch that it had
+	// activated, or the root, and the leader needs the promises of a quorum of that one.
+	Appoint EventOp = "appoint"
+	// Activate says that a master let Round's epoch commit, because the quorum
+	// Voters had voted for Round.
+	Activate EventOp = "activate"
 	// Input says that the node, or else For, durably gave a chain of commands to the tree
 	// turtle Round: the first Parent that the node has decided, and then those in Value.
 	Input EventOp = "input"
@@ -88,6 +95,9 @@ const (
 	BatchSeparator = ";"
 )
 
+// MasterTree is the tree of a master's own decisions, if it is replicated.
+const MasterTree = "master"
+
 // Event is one line of a trace.
 type Event struct {
 	// Time is when the harness saw the event. It places the event on a chart and
@@ -105,7 +115,8 @@ type Event struct {
 	// Fast marks a Vote or Commit of a fast round, in which each node may vote for
 	// another Value and a commit needs a larger quorum.
 	Fast bool `json:"fast,omitempty"`
-	// Voters and Config are never changed once reported, so they may be kept.
-	Voters []Node  `json:"voters,omitempty"`
+	// Voters and Config are never changed once reported, so they may be kept. Nil Voters
+	// claim nothing, and empty ones claim that nobody makes a quorum.
+	Voters []Node  `json:"voters,omitzero"`
 	Config *Config `json:"config,omitempty"`
 }

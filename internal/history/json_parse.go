@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// jsonParser reads JSON straight into Values and Ops. It is several times as
+// jsonParser reads JSON straight into Values, Ops and Events. It is several times as
 // fast as encoding/json, and tells text that is cut off from text that is wrong.
 type jsonParser struct{ *cursor }
 
@@ -102,6 +102,17 @@ func (p jsonParser) list(depth int) (Value, error) {
 
 // fields reads an object and calls each with every member.
 func (p jsonParser) fields(depth int, each func(name []byte, v Value) error) error {
+	return p.members(func(name []byte) error {
+		v, err := p.value(depth + 1)
+		if err != nil {
+			return err
+		}
+		return each(name, v)
+	})
+}
+
+// members reads an object, and leaves it to read to take each member's value.
+func (p jsonParser) members(read func(name []byte) error) error {
 	if !p.take('{') {
 		return p.unexpected("an object")
 	}
@@ -119,11 +130,7 @@ func (p jsonParser) fields(depth int, each func(name []byte, v Value) error) err
 		if !p.take(':') {
 			return p.unexpected("a colon")
 		}
-		v, err := p.value(depth + 1)
-		if err != nil {
-			return err
-		}
-		if err := each(name, v); err != nil {
+		if err := read(name); err != nil {
 			return err
 		}
 		if p.take('}') {
@@ -141,7 +148,11 @@ func wholeObject(line []byte) error {
 	if err := p.fields(0, func([]byte, Value) error { return nil }); err != nil {
 		return err
 	}
-	if p.skipSpace(); p.pos < len(line) {
+	return p.endOfLine()
+}
+
+func (p jsonParser) endOfLine() error {
+	if p.skipSpace(); p.pos < len(p.data) {
 		return p.unexpected("the end of the line")
 	}
 	return nil

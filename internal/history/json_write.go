@@ -46,7 +46,7 @@ func (e *Event) AppendJSON(b []byte) []byte {
 	if e.Fast {
 		b = append(b, `,"fast":true`...)
 	}
-	if len(e.Voters) > 0 {
+	if e.Voters != nil {
 		b = appendNodes(append(b, `,"voters":`...), e.Voters)
 	}
 	if e.Config != nil {

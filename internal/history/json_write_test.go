@@ -49,7 +49,11 @@ func TestAppendJSONAgreesWithEncodingJSON(t *testing.T) {
 		if json.Unmarshal(op.AppendJSON(nil), &gotOp) != nil || json.Unmarshal(event.AppendJSON(nil), &gotEvent) != nil {
 			return false
 		}
-		standard, _ := json.Marshal(op)
+		standard, _ := json.Marshal(event)
+		if readEvent, err := ParseEvent(standard); err != nil || !reflect.DeepEqual(event, readEvent) {
+			return false
+		}
+		standard, _ = json.Marshal(op)
 		_, err := ReadOps(bytes.NewReader(standard), "h", func(o *Op) error { readOp = *o; readOp.Line = 0; return nil })
 		return err == nil && reflect.DeepEqual(op, gotOp) && reflect.DeepEqual(op, readOp) && reflect.DeepEqual(event, gotEvent)
 	}

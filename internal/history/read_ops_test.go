@@ -109,7 +109,7 @@ func TestBadHistories(t *testing.T) {
 		{name: "short columns", text: "0 :invoke :read\n" + asColumns, fault: "line 1: the line ends too early"},
 		{name: "too deep in JSON", text: `{"f":"read","value":` + strings.Repeat("[", 1e6), fault: "line 1: lists and maps nest deeper than the limit of 200"},
 		{name: "too deep in EDN", text: "{:f :read :value " + strings.Repeat("#a #_(", 1e5), fault: "limit of 200"},
-		{name: "too many values", text: "{:f :read :value " + strings.Repeat("#_0 ", MaxRecordValues) + "1}", fault: "limit of 2000000 values"},
+		{name: "too many values", text: "{:f :read :value " + strings.Repeat("#_0 ", maxRecordValues) + "1}", fault: "limit of 2000000 values"},
 		{name: "cut JSON", text: json + json[:25], warning: "h: line 2 is cut off"},
 		{name: "cut EDN", text: edn + "{:type :ok,\n :process 1", warning: "line 2 is cut off"},
 		{name: "cut list", text: "[" + edn, warning: "cut off before the ]"},

@@ -2,6 +2,7 @@ package history
 
 import (
 	"errors"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -27,7 +28,15 @@ func TestReadTrace(t *testing.T) {
 		{name: "root", text: `{"node":"n1","op":"commit","round":[0,0]}`, fault: "above 0"},
 		{name: "no node", text: `{"op":"commit","round":1}`, fault: `no "node"`},
 		{name: "negative round", text: `{"node":"n1","op":"commit","round":-1}`, fault: "round -1"},
-		{name: "wrong type", text: `{"node":"n1","op":"add","round":1,"value":7}`, fault: `"value" holds a JSON number where a string belongs`},
+		{name: "wrong type", text: `{"node":"n1","op":"add","round":1,"value":7}`, fault: `"value" holds 7 where a string belongs`},
+		{name: "wrong item", text: `{"node":"n1","op":"commit","round":1,"voters":["n1",2]}`, fault: `"voters" holds 2 where a string belongs`},
+		{name: "a logger's time", text: `{"time":"12:00","node":"n1","op":"add","round":1}`, fault: `"time" holds "12:00" where an integer belongs`},
+		{name: "nulls and other fields", text: `{"node":"n1","op":"add","round":1,"parent":null,"config":null,"level":{"a":[1]}}`, events: 1},
+		{name: "another case", text: `{"node":"n1","op":"add","round":2,"Parent":1}`, fault: `"Parent" must be written "parent"`},
+		{name: "a field twice", text: `{"node":"n1","op":"add","round":1,"value":"x","value":"y"}`, fault: `two "value" fields`},
+		{name: "a config's other field", text: `{"node":"n1","op":"config","config":{"scheme":"joint","new":["a"]}}`, fault: `a config has no field "new"`},
+		{name: "two on a line", text: addLine + addLine + "\n", fault: "expected the end of the line"},
+		{name: "inside a log's string", text: addLine + "\n" + `{"log":` + strconv.Quote(TracePrefix+addLine) + "}", events: 1, fault: "line 2: a logger has put the event into a string"},
 		{name: "too deep", text: `{"node":"n1","op":"add","round":1,"x":` + strings.Repeat("[", 300) + strings.Repeat("]", 300) + "}", fault: "limit of 200"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -54,6 +63,33 @@ func expectOutcome(t *testing.T, warnings []string, err error, warning, fault st
 func TestParseEventNeedsNoNode(t *testing.T) {
 	e, err := ParseEvent([]byte(`adochaos:{"op":"restore","round":0}` + "\r\n"))
 	if err != nil || e.Op != Restore || !e.Round.IsRoot() {
+		t.Errorf("got %+v, %v", e, err)
+	}
+}
+
+func TestAnEventCutOffAnywhereIsAWarning(t *testing.T) {
+	event := sampleEvent(t, "é\n")
+	text := string(event.AppendJSON(nil))
+	for end := 1; end < len(text); end++ {
+		warnings, err := ReadTrace(strings.NewReader(text[:end]), "t", nil)
+		expectOutcome(t, warnings, err, "line 1 is cut off", "")
+	}
+}
+
+func TestDifferentValuesStayDifferent(t *testing.T) {
+	seen := map[string]string{}
+	for _, text := range []string{"\xfe", "\xff", `\udc80`, `\udc81`, `\ud800`, `\ufffd`} {
+		e, err := ParseEvent([]byte(`{"op":"add","round":1,"value":"` + text + `"}`))
+		if other, taken := seen[e.Value]; err != nil || taken {
+			t.Errorf("%q is read as %q is, %v", text, other, err)
+		}
+		seen[e.Value] = text
+	}
+}
+
+func TestNoVotersAtAllAreStillAClaim(t *testing.T) {
+	e, err := ParseEvent((&Event{Op: Commit, Round: NewRound(1), Voters: []Node{}}).AppendJSON(nil))
+	if err != nil || e.Voters == nil {
 		t.Errorf("got %+v, %v", e, err)
 	}
 }

@@ -17,13 +17,13 @@ import (
 
 // The limits of every reader.
 const (
-	// MaxRecordBytes bounds a line, or one operation of a list that is not
+	// maxRecordBytes bounds a line, or one operation of a list that is not
 	// broken into lines.
-	MaxRecordBytes = 64 << 20
-	// MaxDepth bounds how deeply lists and maps nest.
-	MaxDepth = 200
-	// MaxRecordValues bounds the numbers, strings and lists in one record.
-	MaxRecordValues = 2_000_000
+	maxRecordBytes = 64 << 20
+	// maxDepth bounds how deeply lists and maps nest.
+	maxDepth = 200
+	// maxRecordValues bounds the numbers, strings and lists in one record.
+	maxRecordValues = 2_000_000
 )
 
 const (
@@ -114,11 +114,11 @@ func (s *source) advance(n int) {
 // window are void.
 func (s *source) more() error {
 	kept := s.rest()
-	if len(kept) >= MaxRecordBytes {
-		return s.errorAt(s.line, fmt.Errorf("the line or record is longer than the limit of %d MiB", MaxRecordBytes>>20))
+	if len(kept) >= maxRecordBytes {
+		return s.errorAt(s.line, fmt.Errorf("the line or record is longer than the limit of %d MiB", maxRecordBytes>>20))
 	}
 	if len(kept) > cap(s.buf)/2 {
-		s.buf = make([]byte, 0, min(4*cap(s.buf), MaxRecordBytes))
+		s.buf = make([]byte, 0, min(4*cap(s.buf), maxRecordBytes))
 	}
 	s.buf, s.pos = append(s.buf[:0], kept...), 0
 	for len(s.buf) < cap(s.buf) && !s.eof {

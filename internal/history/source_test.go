@@ -81,7 +81,7 @@ func TestBothReadersRefuseWhatCannotBeRead(t *testing.T) {
 			var line endless
 			_, warnings, err := c.read(io.MultiReader(strings.NewReader(c.line+`{"value":"`), &line))
 			expectOutcome(t, warnings, err, "", "line 2: the line or record is longer than the limit of 64 MiB")
-			if line.read > MaxRecordBytes+1<<20 {
+			if line.read > maxRecordBytes+1<<20 {
 				t.Errorf("read %d bytes before refusing", line.read)
 			}
 
