@@ -1,5 +1,5 @@
-// Package checker holds what all checks share: the verdict and its
-// explanation. Each check is a package below this one that takes a history or
+// Package checker holds what all checks share: the verdict, and how findings
+// make one. Each check is a package below this one that takes a history or
 // a trace and returns a Result. None of them shares code with the protocols or
 // the clusters, because an oracle that does shares their bugs.
 package checker

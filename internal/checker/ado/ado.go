@@ -169,7 +169,7 @@ func (c *Checker) Result(complete bool) checker.Result {
 		}
 	})
 	if r.Verdict == checker.Valid && len(c.pulls) == 0 {
-		r.Verdict, r.Rule = checker.Unknown, ledger.NoTrace
+		r.Verdict, r.Rule = checker.Unknown, checker.NoTrace
 		r.Explanation = "No node reported winning an election (elect), so there is no cache tree to check."
 	}
 	r.Summary = fmt.Sprintf("steps: %d to elect, %d to propose, %d to change members, %d to commit", len(c.pulls), c.invokes, c.reconfigs, c.pushes)

@@ -170,7 +170,7 @@ func (b *adob) result(complete bool) checker.Result {
 		b.checkAssumptions()
 	})
 	if r.Verdict == checker.Valid && b.misfit != 0 {
-		r.Verdict, r.Rule = checker.Unknown, ledger.BadEvent
+		r.Verdict, r.Rule = checker.Unknown, checker.BadEvent
 		r.Explanation = l.Did(b.misfit) + ", which cannot be judged: where leaders take turns, a round is one integer above 0, and the membership never changes."
 	}
 	r.Summary = fmt.Sprintf("steps: %d to elect, %d to propose, %d to commit, %d to time out", steps.pulls, steps.invokes, steps.pushes, steps.timeouts)

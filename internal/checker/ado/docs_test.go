@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/history"
 )
 
@@ -32,7 +31,7 @@ func TestTheManualsTracesAreValid(t *testing.T) {
 			t.Errorf("example %d, qtree: got %+v", i, got)
 		}
 		elects := strings.Contains(example[1], `"elect"`)
-		if got := checks[1].Result(true); elects && got.Verdict != checker.Valid || !elects && got.Rule != ledger.NoTrace {
+		if got := checks[1].Result(true); elects && got.Verdict != checker.Valid || !elects && got.Rule != checker.NoTrace {
 			t.Errorf("example %d, ado: got %+v", i, got)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/ado"
 	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
@@ -140,8 +141,8 @@ func TestCachesCarryTheAppointedMembership(t *testing.T) {
 
 func TestAnAppointmentMustBeWhole(t *testing.T) {
 	for _, line := range []string{"m appoint 2 parent=1 members=d", "m appoint 2 for=d members=d", "m appoint 2 for=d parent=1"} {
-		if got := fed(t, active+line).Result(true); got.Rule != ledger.BadEvent {
-			t.Errorf("%s: got %v %q, want %s", line, got.Verdict, got.Rule, ledger.BadEvent)
+		if got := fed(t, active+line).Result(true); got.Rule != checker.BadEvent {
+			t.Errorf("%s: got %v %q, want %s", line, got.Verdict, got.Rule, checker.BadEvent)
 		}
 	}
 }

@@ -20,9 +20,7 @@ func fresh() checker.Stream { return ado.New(ado.Options{}) }
 
 func fed(t *testing.T, script string) *ado.Checker {
 	t.Helper()
-	c := ado.New(ado.Options{})
-	tracetest.Feed(c, tracetest.Parse(t, script))
-	return c
+	return tracetest.Fed(t, ado.New(ado.Options{}), script)
 }
 
 func TestVoters(t *testing.T) {
@@ -171,11 +169,11 @@ func TestUnknown(t *testing.T) {
 		complete bool
 		rule     checker.Rule
 	}{
-		{"", true, ledger.NoTrace},
-		{"a add 1.1 parent=0 | a commit 1.1", true, ledger.NoTrace},
-		{start + "b elect 2", true, ledger.BadEvent},
-		{start + "b add 1.2 parent=1.1", false, ledger.CutShort},
-		{pending + "a vote 1.2 | a,b promise 3 for=b | b elect 3 parent=1.1 voters=a,b", false, ledger.CutShort},
+		{"", true, checker.NoTrace},
+		{"a add 1.1 parent=0 | a commit 1.1", true, checker.NoTrace},
+		{start + "b elect 2", true, checker.BadEvent},
+		{start + "b add 1.2 parent=1.1", false, checker.CutShort},
+		{pending + "a vote 1.2 | a,b promise 3 for=b | b elect 3 parent=1.1 voters=a,b", false, checker.CutShort},
 	} {
 		if got := fed(t, c.script).Result(c.complete); got.Verdict != checker.Unknown || got.Rule != c.rule || got.Explanation == "" {
 			t.Errorf("%q: got %+v, want unknown %q", c.script, got, c.rule)

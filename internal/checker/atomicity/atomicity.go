@@ -2,8 +2,8 @@
 // by none (ADO §4.4.2 and A.2). It goes by reads that a transaction manager makes between
 // two transactions, when the managers must have the same list and nothing undecided.
 //
-// Whether that list is what the clients were told, and one that Figure 4.12 allows, is for
-// the check linearizable.
+// It does not see a split that is mended before the next read. Whether that list is what
+// the clients were told, and one that Figure 4.12 allows, is for the check linearizable.
 package atomicity
 
 import (
@@ -12,6 +12,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The rules.
@@ -50,7 +51,7 @@ func Check(ops []history.Op) (checker.Result, error) {
 	if reads == 0 {
 		return checker.Result{Explanation: "No read of the resource managers succeeded, so they were never compared."}, nil
 	}
-	return checker.Result{Verdict: checker.Valid, Summary: fmt.Sprintf("the resource managers agreed in each of %d reads", reads)}, nil
+	return checker.Result{Verdict: checker.Valid, Summary: "the resource managers agreed in " + phrase.Count(reads, "read")}, nil
 }
 
 func parse(v history.Value) (managers []manager, err error) {

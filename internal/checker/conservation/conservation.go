@@ -12,6 +12,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/linearizable"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The rules.
@@ -80,7 +81,7 @@ func Check(ops, methods []history.Op, complete bool) (checker.Result, error) {
 	if reads == 0 {
 		return checker.Result{Explanation: "No read of the accounts succeeded, so the money was never counted."}, nil
 	}
-	r := checker.Result{Verdict: checker.Valid, Summary: fmt.Sprintf("the last of %d reads found %d of the %d deposited", reads, found, now.deposited)}
+	r := checker.Result{Verdict: checker.Valid, Summary: fmt.Sprintf("the last of %s found %d of the %d deposited", phrase.Count(reads, "read"), found, now.deposited)}
 	if now.stranded > 0 {
 		r.Warnings = []string{fmt.Sprintf("up to %d may be missing by design: a transfer whose client dies halfway is never finished", now.stranded)}
 	}

@@ -2,6 +2,8 @@
 // its disk fails it, but only if the nemesis did fail that disk: a node that finds
 // damage where there is none has lost data by its own fault. The incident itself names
 // the nemesis, because on a busy machine the times of a fault and of an exit prove nothing.
+//
+// It does not see a node that hangs, or one that runs on with damaged data.
 package crash
 
 import (

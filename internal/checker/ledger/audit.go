@@ -45,8 +45,7 @@ type report struct {
 	complete bool
 	warnings []string
 
-	rejected      int
-	firstRejected checker.Result
+	rejects checker.Rejects
 }
 
 // Note is Violate or Lack.

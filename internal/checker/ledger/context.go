@@ -3,9 +3,6 @@ package ledger
 import (
 	"fmt"
 	"slices"
-	"strings"
-
-	"github.com/adochaos/adochaos/internal/history"
 )
 
 // enrich adds to a finding the nearby lines that suggest how it came about. That
@@ -81,24 +78,4 @@ func (l *Ledger) citeRestart(f *finding) {
 	if restore := l.lastLine(l.Record(said[0]).Actor, Restore, said[1], func(*Record) bool { return true }); restore > said[0] {
 		f.cite(restore, "After %s, it restarted or took in a snapshot, and so may have forgotten that.", l.Did(said[0]))
 	}
-}
-
-// glossary explains the terms of an explanation, by the first round that it names.
-func (l *Ledger) glossary(text string, events []history.Event) string {
-	var example history.Round
-	for _, e := range events {
-		for _, round := range [...]history.Round{e.Round, e.Parent} {
-			if at := strings.Index(text, round.String()); at >= 0 && round.Len() == 2 {
-				example, text = round, text[:at]
-			}
-		}
-	}
-	if l.opts.Model == SMR && !example.IsZero() {
-		return fmt.Sprintf(" (An epoch is one leader's term, and round %v is place %d of the log as proposed in epoch %d.)",
-			example, example.Part(1), example.Part(0))
-	}
-	if slices.ContainsFunc(events, func(e history.Event) bool { return e.Op == history.Promise || e.Op == history.Elect }) {
-		return " (An epoch is one leader's term, ballot or view.)"
-	}
-	return ""
 }

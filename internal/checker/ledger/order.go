@@ -95,9 +95,9 @@ func (l *Ledger) lowerParent(a, b ID) ID {
 	return a
 }
 
-// CommittedBelow returns the highest committed round below id, or the root.
+// committedBelow returns the highest committed round below id, or the root.
 // That is the parent of an add that left its parent out.
-func (l *Ledger) CommittedBelow(id ID) ID {
+func (l *Ledger) committedBelow(id ID) ID {
 	if below := l.Node(l.raise(id).left).maxCommitted; below != 0 {
 		return below
 	}

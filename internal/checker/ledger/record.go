@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -107,7 +106,7 @@ func (l *Ledger) record(e *history.Event) (Line, *Record) {
 	}
 	kind := kindOf(e.Op)
 	if err := l.validate(e, kind); err != nil {
-		l.reject(e, err)
+		l.rejects.Add(e, err)
 		return 0, nil
 	}
 	tree := l.treeNamed(e.Tree)
@@ -185,27 +184,6 @@ func (l *Ledger) Voters(line Line) []history.Node { return l.details.At(l.Record
 
 // Config returns a line's Config.
 func (l *Ledger) Config(line Line) *history.Config { return l.details.At(l.Record(line).detail).config }
-
-// Who returns the name of the actor that reported a line.
-func (l *Ledger) Who(line Line) history.Node { return l.ActorName(l.Record(line).Actor) }
-
-// Name names a round in an explanation.
-func (l *Ledger) Name(id ID) string {
-	if l.Node(id).Round.IsRoot() {
-		return "the root" + l.where(id)
-	}
-	return "round " + l.Node(id).Round.String() + l.where(id)
-}
-
-// EpochName names a round that stands for an epoch.
-func (l *Ledger) EpochName(id ID) string { return "epoch " + l.Node(id).Round.String() + l.where(id) }
-
-func (l *Ledger) where(id ID) string {
-	if name := l.TreeOf(id).Name; name != "" {
-		return fmt.Sprintf(" of tree %q", name)
-	}
-	return ""
-}
 
 // events rebuilds the events of some lines, in the order of their arrival.
 func (l *Ledger) events(lines []Line) []history.Event {

@@ -93,7 +93,7 @@ func (l *Ledger) checkRestated() {
 	for _, pair := range l.restated {
 		stated, omitted := pair.stated, pair.omitted
 		r := l.Record(stated)
-		if meant := l.CommittedBelow(r.Round); meant != r.Parent {
+		if meant := l.committedBelow(r.Round); meant != r.Parent {
 			l.common.Lack(RoundReused, []Line{stated, omitted},
 				"%s proposed %s on top of %s. %s proposed it without a parent, which means the highest committed round below it: %s.",
 				l.Who(stated), l.Name(r.Round), l.Name(r.Parent), l.Who(omitted), l.Name(meant))

@@ -5,27 +5,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/history"
 )
-
-// The reasons for an Unknown verdict.
-const (
-	// NoTrace says that the trace lacks the events that the check is about.
-	NoTrace checker.Rule = "no-trace"
-	// BadEvent says that an event could not be judged.
-	BadEvent checker.Rule = "bad-event"
-	// CutShort says that an incomplete trace lacks a step that a line rests on.
-	CutShort checker.Rule = "cut-short"
-)
-
-func (l *Ledger) reject(e *history.Event, why error) {
-	if l.rejected++; l.rejected == 1 {
-		l.firstRejected = checker.Result{
-			Rule: BadEvent, Time: e.Time, Events: []history.Event{*e},
-			Explanation: fmt.Sprintf("An event %q from node %q cannot be judged: %v.", e.Op, e.Node, why),
-		}
-	}
-}
 
 // Violations returns the earliest break of each rule, the root cause first.
 // After Conclude it includes those that only the end of the trace shows.
@@ -59,7 +39,7 @@ func (l *Ledger) result(f finding) checker.Result {
 func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	before := slices.Clone(a.certain)
 	// A line that could not be read is as good as lost.
-	a.complete, a.doubts, a.warnings = complete && a.rejected == 0, nil, nil
+	a.complete, a.doubts, a.warnings = complete && a.rejects.None(), nil, nil
 	last()
 	stops := a.decidedStops()
 	a.inheritConfigs(stops)
@@ -82,38 +62,30 @@ func (a *Audit) Conclude(complete bool, last func()) checker.Result {
 	}
 	a.final, a.certain = a.own(a.certain), before
 	r := a.verdict()
-	if a.rejected > 0 {
-		a.Warn(fmt.Sprintf("Events left out: %d. %s", a.rejected, a.firstRejected.Explanation))
-	}
 	r.Warnings = append(r.Warnings, a.warnings...)
 	return r
 }
 
 func (a *Audit) verdict() checker.Result {
-	switch doubts := a.own(a.doubts); {
-	case len(a.final) > 0:
-		all := a.Violations()
-		r := all[0]
-		for i, other := range all[1:] {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("Also broken, %s: %s", other.Rule, other.Explanation))
-			if lines := a.final[i+1].lines; other.Rule == Fork {
-				r.Explanation += fmt.Sprintf(" The tree also forks: %s leaves out the committed %s.",
-					a.Name(a.Record(lines[0]).Round), a.Name(a.Record(lines[2]).Round))
-			}
-		}
-		r.Explanation += a.glossary(r.Explanation, r.Events)
-		return r
-	case a.rejected > 0:
-		return a.firstRejected
-	case len(doubts) > 0:
-		r := a.result(doubts[0])
-		r.Verdict, r.Rule = checker.Unknown, CutShort
-		r.Explanation = "The records were cut short, so a lost line may explain this: " + r.Explanation
-		return r
-	case a.counts[Add] == 0:
-		return checker.Result{Rule: NoTrace, Explanation: "No honest node reported a proposal (add), so there is no tree to check."}
+	found := checker.Findings{Broken: a.Violations(), Rejects: a.rejects}
+	if doubts := a.own(a.doubts); len(doubts) > 0 {
+		found.Doubts = []checker.Result{a.result(doubts[0])}
 	}
-	return checker.Result{Verdict: checker.Valid}
+	if a.counts[Add] == 0 {
+		found.Missing = "No honest node reported a proposal (add), so there is no tree to check."
+	}
+	r := found.Result()
+	if r.Verdict != checker.Invalid {
+		return r
+	}
+	for _, f := range a.final[1:] {
+		if f.rule == Fork {
+			r.Explanation += fmt.Sprintf(" The tree also forks: %s leaves out the committed %s.",
+				a.Name(a.Record(f.lines[0]).Round), a.Name(a.Record(f.lines[2]).Round))
+		}
+	}
+	r.Explanation += a.glossary(r.Explanation, r.Events)
+	return r
 }
 
 // Summary says in a phrase how much was checked.

@@ -7,15 +7,18 @@
 // times. Keys are checked apart. The problem is NP-complete, so the Auto engine
 // first asks the model, which settles most histories in about linear time, then
 // tries a proposed order, and only then searches.
+//
+// It does not see damage that no later operation shows, nor whether an operation
+// that failed had cause to: a compare-and-set may fail on any value.
 package linearizable
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // Check judges a history. An error is a bad option or a *history.InputError.
@@ -104,9 +107,9 @@ func (t *trial) result() checker.Result {
 
 func (c *calls) summary(keys int) string {
 	if keys == 0 {
-		return count(c.count, "operation")
+		return phrase.Count(c.count, "operation")
 	}
-	return count(c.count, "operation") + " on " + count(keys, "key")
+	return phrase.Count(c.count, "operation") + " on " + phrase.Count(keys, "key")
 }
 
 func (c *calls) idleWarning() []string {
@@ -114,15 +117,4 @@ func (c *calls) idleWarning() []string {
 		return nil
 	}
 	return []string{"no operation succeeded, so the history says nothing about the system"}
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	digits := fmt.Sprint(n)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits + " " + noun + "s"
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/checker/linearizable/search"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // mostCited is how many operations an explanation lists in words, and mostShown
@@ -64,7 +65,7 @@ func (s *subject) noOrder(witness []search.Op) *model.Violation {
 		cited = append(cited, s.cite(o))
 	}
 	if more := len(witness) - mostCited; more > 0 {
-		cited = append(cited, count(more, "earlier operation"))
+		cited = append(cited, phrase.Count(more, "earlier operation"))
 	}
 	v.Text = s.cite(witness[0]) + ", but no order of the operations allows that"
 	if len(cited) > 0 {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The reasons for an unknown verdict.
@@ -104,7 +105,7 @@ func (l *limits) explain(keys []*history.Value, engine Engine) checker.Result {
 		what = "key " + r.Key.String()
 	}
 	if len(keys) > 1 {
-		what += " and " + count(len(keys)-1, "other key")
+		what += " and " + phrase.Count(len(keys)-1, "other key")
 	}
 	advice := "record a history that is easier to check: unique written values, fewer clients on a key, fewer timeouts"
 	if engine == Porcupine {

@@ -36,17 +36,23 @@ func keepFirst(list []finding, f finding) []finding {
 	return list
 }
 
-func (f finding) result() checker.Result {
-	r := checker.Result{Verdict: checker.Invalid, Rule: f.rule, Explanation: f.text}
-	for _, s := range f.steps {
-		e := history.Event{Time: s.time, Node: s.by.name, Op: s.kind.op(), Tree: s.in.in.name, Round: s.in.round}
-		if s.offer != nil {
-			e.Value = s.offer.value
+func results(list []finding) (all []checker.Result) {
+	for _, f := range list {
+		events := make([]history.Event, len(f.steps))
+		for i, s := range f.steps {
+			events[i] = s.event()
 		}
-		r.Events, r.Time = append(r.Events, e), max(r.Time, s.time)
+		all = append(all, checker.Violation(f.rule, f.text, events))
 	}
-	slices.SortStableFunc(r.Events, func(a, b history.Event) int { return cmp.Compare(a.Time, b.Time) })
-	return r
+	return all
+}
+
+func (s *step) event() history.Event {
+	e := history.Event{Time: s.time, Node: s.by.name, Op: s.kind.op(), Tree: s.in.in.name, Round: s.in.round}
+	if s.offer != nil {
+		e.Value = s.offer.value
+	}
+	return e
 }
 
 func (b *ballot) String() string {

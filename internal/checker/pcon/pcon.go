@@ -52,8 +52,7 @@ type Checker struct {
 	// certain holds the first break of each rule that no further line can put right.
 	certain []finding
 
-	rejected      int
-	firstRejected checker.Result
+	rejects checker.Rejects
 }
 
 // New returns a Checker that has seen nothing.
@@ -68,7 +67,7 @@ func (c *Checker) Event(e *history.Event) {
 		return
 	}
 	if err := c.validate(e, k); err != nil {
-		c.reject(e, err)
+		c.rejects.Add(e, err)
 		return
 	}
 	if k == kinds {
@@ -140,15 +139,6 @@ func (c *Checker) validate(e *history.Event, k kind) error {
 	return nil
 }
 
-func (c *Checker) reject(e *history.Event, why error) {
-	if c.rejected++; c.rejected == 1 {
-		c.firstRejected = checker.Result{
-			Rule: ledger.BadEvent, Time: e.Time, Events: []history.Event{*e},
-			Explanation: fmt.Sprintf("An event %q from node %q cannot be judged: %v.", e.Op, e.Node, why),
-		}
-	}
-}
-
 // Op implements checker.Stream. PCon says nothing of clients.
 func (c *Checker) Op(*history.Op) {}
 
@@ -158,35 +148,20 @@ func (c *Checker) Broken() bool { return len(c.certain) > 0 }
 // Result implements checker.Stream. It gives the illegal step of the lowest ballot, and
 // notes the other rules that were broken among the warnings.
 func (c *Checker) Result(complete bool) checker.Result {
-	var r checker.Result
-	found, doubts := slices.Clone(c.certain), c.stuck()
-	if complete && c.rejected == 0 {
+	broken, doubts := slices.Clone(c.certain), c.stuck()
+	if complete && c.rejects.None() {
 		for _, f := range doubts {
-			found = keepFirst(found, f)
+			broken = keepFirst(broken, f)
 		}
 	}
+	found := checker.Findings{Broken: results(broken), Doubts: results(doubts), Rejects: c.rejects}
 	switch {
-	case len(found) > 0:
-		r = found[0].result()
-		for _, f := range found[1:] {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("Also broken, %s: %s", f.rule, f.text))
-		}
-	case c.rejected > 0:
-		r = c.firstRejected
-	case len(doubts) > 0:
-		r = doubts[0].result()
-		r.Verdict, r.Rule = checker.Unknown, ledger.CutShort
-		r.Explanation = "The records were cut short, so a lost line may explain this: " + r.Explanation
 	case c.config == nil:
-		r.Rule, r.Explanation = ledger.NoTrace, "No honest node reported the membership (config), so there are no quorums to count."
+		found.Missing = "No honest node reported the membership (config), so there are no quorums to count."
 	case c.counts[vote] == 0:
-		r.Rule, r.Explanation = ledger.NoTrace, "No honest node reported a vote, so there is no ballot to check."
-	default:
-		r.Verdict = checker.Valid
+		found.Missing = "No honest node reported a vote, so there is no ballot to check."
 	}
-	if c.rejected > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("Events left out: %d. %s", c.rejected, c.firstRejected.Explanation))
-	}
+	r := found.Result()
 	r.Summary = fmt.Sprintf("steps: %d to promise, %d to propose, %d to vote, %d to learn",
 		c.counts[promise], c.counts[endorse]+c.counts[add], c.counts[vote], c.counts[commit])
 	return r

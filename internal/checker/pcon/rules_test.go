@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/pcon"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
 	"github.com/adochaos/adochaos/internal/history"
@@ -118,17 +117,17 @@ func TestWhatCannotBeJudgedIsNeverValid(t *testing.T) {
 		rule     checker.Rule
 		says     string
 	}{
-		{"", true, checker.Unknown, ledger.NoTrace, "config"},
-		{"a,b promise 1 | a add 1 value=x | a vote 1 value=x", true, checker.Unknown, ledger.NoTrace, "config"},
-		{"a add 1 value=x | a add 1 value=y", true, checker.Unknown, ledger.NoTrace, "config"},
-		{three + "a add 1 value=x", true, checker.Unknown, ledger.NoTrace, "vote"},
-		{good + "c vote 1", true, checker.Unknown, ledger.BadEvent, "no value"},
-		{good + "c vote - value=x", true, checker.Unknown, ledger.BadEvent, "no round"},
-		{good + "c config 0", true, checker.Unknown, ledger.BadEvent, "no config"},
-		{good + "c endorse 1 value=x", true, checker.Unknown, ledger.BadEvent, "only the acceptors of BPCon"},
-		{good + "c config 0 members=a,b", true, checker.Unknown, ledger.BadEvent, "another membership"},
-		{good + crowd.String(), true, checker.Unknown, ledger.BadEvent, "at most 64 nodes"},
-		{good + "c vote 2 value=x", false, checker.Unknown, ledger.CutShort, "c voted"},
+		{"", true, checker.Unknown, checker.NoTrace, "config"},
+		{"a,b promise 1 | a add 1 value=x | a vote 1 value=x", true, checker.Unknown, checker.NoTrace, "config"},
+		{"a add 1 value=x | a add 1 value=y", true, checker.Unknown, checker.NoTrace, "config"},
+		{three + "a add 1 value=x", true, checker.Unknown, checker.NoTrace, "vote"},
+		{good + "c vote 1", true, checker.Unknown, checker.BadEvent, "no value"},
+		{good + "c vote - value=x", true, checker.Unknown, checker.BadEvent, "no round"},
+		{good + "c config 0", true, checker.Unknown, checker.BadEvent, "no config"},
+		{good + "c endorse 1 value=x", true, checker.Unknown, checker.BadEvent, "only the acceptors of BPCon"},
+		{good + "c config 0 members=a,b", true, checker.Unknown, checker.BadEvent, "another membership"},
+		{good + crowd.String(), true, checker.Unknown, checker.BadEvent, "at most 64 nodes"},
+		{good + "c vote 2 value=x", false, checker.Unknown, checker.CutShort, "c voted"},
 		{good + "a add 1 value=y", false, checker.Invalid, pcon.TwoProposals, "two proposals"},
 	} {
 		check := plain()

@@ -1,5 +1,6 @@
 // Package progress checks that a cluster serves again once it is healed. It says
-// nothing of the time under faults, in which no protocol can promise service.
+// nothing of the time under faults, in which no protocol can promise service, nor of
+// how fast or how fairly a healed cluster serves.
 package progress
 
 import (
@@ -9,6 +10,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // NoService is the one rule.
@@ -33,21 +35,17 @@ func Check(incidents []history.Incident) checker.Result {
 			blocked = append(blocked, i.Text)
 		case healed == nil:
 		case i.Type == history.Served:
-			noun := "nodes"
-			if nodes == 1 {
-				noun = "node"
-			}
 			return checker.Result{
 				Verdict: checker.Valid, Warnings: blocked,
-				Summary: fmt.Sprintf("%d %s served again within %v of healing", nodes, noun, (i.Time - healed.Time).Round(time.Millisecond)),
+				Summary: fmt.Sprintf("%s served again within %v of healing", phrase.Count(nodes, "node"), (i.Time - healed.Time).Round(time.Millisecond)),
 			}
 		case i.Type == history.Stalled && troubled:
 			return checker.Result{Explanation: "The cluster did not serve again, but the harness had trouble of its own, which may be why."}
 		case i.Type == history.Stalled:
 			return checker.Result{
 				Verdict: checker.Invalid, Rule: NoService, Time: i.Time,
-				Explanation: fmt.Sprintf("At %.3f s the nemesis %s. That is enough to serve, yet %v later a client was still waiting for an answer.",
-					healed.Time.Seconds(), strings.Join(deeds, ", and "), (i.Time - healed.Time).Round(time.Second)),
+				Explanation: fmt.Sprintf("At %s the nemesis %s. That is enough to serve, yet %v later a client was still waiting for an answer.",
+					phrase.Moment(healed.Time), strings.Join(deeds, ", and "), (i.Time - healed.Time).Round(time.Second)),
 			}
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
 	"github.com/adochaos/adochaos/internal/history"
@@ -43,7 +42,7 @@ func TestClients(t *testing.T) {
 				if check.Broken() {
 					t.Errorf("order %d: broken before the history has ended", seed)
 				}
-				if got := check.Result(false); got.Verdict == checker.Invalid || (got.Rule == ledger.CutShort) != (c.rule != "") {
+				if got := check.Result(false); got.Verdict == checker.Invalid || (got.Rule == checker.CutShort) != (c.rule != "") {
 					t.Errorf("order %d, cut short: got %+v", seed, got)
 				}
 				if got := check.Result(true); got.Rule != c.rule || got.Verdict == checker.Unknown {

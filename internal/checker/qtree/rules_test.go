@@ -17,9 +17,7 @@ func fresh(model qtree.Model, byzantine ...history.Node) func() checker.Stream {
 
 func fed(t *testing.T, model qtree.Model, script string) *qtree.Checker {
 	t.Helper()
-	c := qtree.New(qtree.Options{Model: model})
-	tracetest.Feed(c, tracetest.Parse(t, script))
-	return c
+	return tracetest.Fed(t, qtree.New(qtree.Options{Model: model}), script)
 }
 
 func TestSingleDecree(t *testing.T) {
@@ -141,13 +139,13 @@ func TestUnknown(t *testing.T) {
 		rule     checker.Rule
 		says     string
 	}{
-		{"", true, ledger.NoTrace, "no tree"},
-		{"a timeout 1 | a promise 1 for=a", true, ledger.NoTrace, "no tree"},
-		{"a add 2 parent=1", false, ledger.CutShort, "round 1"},
-		{"a add 1 | a commit 1", true, ledger.BadEvent, "no parent"},
-		{"a add 1 parent=0 | a comit 1", true, ledger.BadEvent, "comit"},
-		{"a add 1 parent=0 | a commit -", true, ledger.BadEvent, "no round"},
-		{"a add 1 parent=0 | a config 0 members=a scheme=most", true, ledger.BadEvent, `"most" is not a scheme`},
+		{"", true, checker.NoTrace, "no tree"},
+		{"a timeout 1 | a promise 1 for=a", true, checker.NoTrace, "no tree"},
+		{"a add 2 parent=1", false, checker.CutShort, "round 1"},
+		{"a add 1 | a commit 1", true, checker.BadEvent, "no parent"},
+		{"a add 1 parent=0 | a comit 1", true, checker.BadEvent, "comit"},
+		{"a add 1 parent=0 | a commit -", true, checker.BadEvent, "no round"},
+		{"a add 1 parent=0 | a config 0 members=a scheme=most", true, checker.BadEvent, `"most" is not a scheme`},
 	} {
 		got := fed(t, qtree.SMR, c.script).Result(c.complete)
 		if got.Verdict != checker.Unknown || got.Rule != c.rule || !strings.Contains(got.Explanation, c.says) {

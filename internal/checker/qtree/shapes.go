@@ -26,7 +26,7 @@ func AllShapes() []Shape {
 	return []Shape{Branch, Inherited, LongBranch, WideFork, RevivedGhost, NestedFork, DeadConfig}
 }
 
-// Meaning defines the shape.
+// Meaning defines the shape, for the template of a campaign's page.
 func (s Shape) Meaning() string {
 	return map[Shape]string{
 		Branch:       "a proposal whose rival is on the trunk",

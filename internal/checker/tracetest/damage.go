@@ -69,9 +69,9 @@ func RunDamaged(t *testing.T, fresh func() checker.Stream) {
 	}
 }
 
-// CutOff returns events without the last few lines before some of the restarts,
+// cutOff returns events without the last few lines before some of the restarts,
 // and before the end.
-func CutOff(events []history.Event, seed uint64) []history.Event {
+func cutOff(events []history.Event, seed uint64) []history.Event {
 	rng := rand.New(rand.NewPCG(seed, 3))
 	odds := 1 << rng.IntN(5)
 	draw := func() int {
@@ -110,7 +110,7 @@ func RunKilled(t *testing.T, fresh func() checker.Stream) {
 		if got := whole.Result(true); got.Verdict != checker.Valid {
 			t.Fatalf("seed %d: got %+v", seed, got)
 		}
-		left := CutOff(events, seed)
+		left := cutOff(events, seed)
 		Feed(cut, Shuffle(left, seed))
 		broken, got := cut.Broken(), cut.Result(false)
 		if broken || got.Verdict == checker.Invalid {

@@ -9,12 +9,11 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 )
 
-// Flaw is a rule that a Model leaves out.
+// Flaw is a rule that a Model leaves out. The empty one leaves it sound.
 type Flaw string
 
 // The flaws.
 const (
-	Sound         Flaw = ""
 	ForgetVote    Flaw = "forget-vote"
 	StaleVotes    Flaw = "stale-votes"
 	VoteByLength  Flaw = "vote-by-length"

@@ -32,7 +32,7 @@ func Parse(t testing.TB, script string) []history.Event {
 		if len(words) == 0 {
 			continue
 		}
-		e := history.Event{Op: history.EventOp(words[1]), Round: Round(t, words[2])}
+		e := history.Event{Op: history.EventOp(words[1]), Round: parseRound(t, words[2])}
 		for _, field := range words[3:] {
 			setField(t, &e, field)
 		}
@@ -50,7 +50,7 @@ func setField(t testing.TB, e *history.Event, field string) {
 	case "value":
 		e.Value = text
 	case "parent":
-		e.Parent = Round(t, text)
+		e.Parent = parseRound(t, text)
 	case "tree":
 		e.Tree = text
 	case "for":
@@ -92,8 +92,8 @@ func setField(t testing.TB, e *history.Event, field string) {
 	}
 }
 
-// Round reads a round such as 2.7, or "-".
-func Round(t testing.TB, text string) history.Round {
+// parseRound reads a round such as 2.7, or "-".
+func parseRound(t testing.TB, text string) history.Round {
 	t.Helper()
 	if text == "-" {
 		return history.Round{}
@@ -198,4 +198,11 @@ func Run(t *testing.T, fresh func() checker.Stream, cases []Case) {
 			}
 		})
 	}
+}
+
+// Fed gives a script's events to a check, and returns the check.
+func Fed[S checker.Stream](t testing.TB, s S, script string) S {
+	t.Helper()
+	Feed(s, Parse(t, script))
+	return s
 }

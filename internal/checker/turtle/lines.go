@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/history"
 )
 
@@ -83,11 +81,8 @@ func (c *Checker) Event(e *history.Event) {
 	if e.Tree == "" {
 		err = take(c, n, e)
 	}
-	if err != nil && c.unreadable == nil {
-		c.unreadable = &checker.Result{
-			Rule: ledger.BadEvent, Time: e.Time, Events: []history.Event{*e},
-			Explanation: fmt.Sprintf("An event %q from node %q cannot be judged: %v.", e.Op, e.Node, err),
-		}
+	if err != nil {
+		c.rejects.Add(e, err)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
 	"github.com/adochaos/adochaos/internal/checker/turtle"
 	"github.com/adochaos/adochaos/internal/history"
@@ -118,9 +117,7 @@ func TestByzantineForm(t *testing.T) {
 
 func fed(t *testing.T, script string) *turtle.Checker {
 	t.Helper()
-	c := turtle.New([]history.Node{"liar"})
-	tracetest.Feed(c, tracetest.Parse(t, script))
-	return c
+	return tracetest.Fed(t, turtle.New([]history.Node{"liar"}), script)
 }
 
 func TestTheLowestTurtleIsTheCause(t *testing.T) {
@@ -138,15 +135,15 @@ func TestWhatCannotBeJudgedIsUnknown(t *testing.T) {
 		rule     checker.Rule
 		says     string
 	}{
-		{"a input 1 parent=0 value=x | liar output 1.0 parent=0", true, ledger.NoTrace, "No honest node"},
-		{"a output 1.1 parent=0 value=x", false, ledger.CutShort, "none of its inputs"},
-		{"a,b input 1 parent=0 value=x | a output 1.0 parent=0", false, ledger.CutShort, "All inputs"},
-		{first + "c input 2 parent=1", true, ledger.BadEvent, "leaves out 1 commands, and the node has decided only 0"},
-		{first + "c input 2", true, ledger.BadEvent, "its parent"},
-		{first + "c input 2.1 parent=0", true, ledger.BadEvent, "the turtle's number"},
-		{first + "c output 1 parent=0", true, ledger.BadEvent, "the length of d"},
-		{first + "c add 1.1 value=x", true, ledger.BadEvent, "one integer"},
-		{first + "c commit 1 tree=k", true, ledger.BadEvent, "names a tree"},
+		{"a input 1 parent=0 value=x | liar output 1.0 parent=0", true, checker.NoTrace, "No honest node"},
+		{"a output 1.1 parent=0 value=x", false, checker.CutShort, "none of its inputs"},
+		{"a,b input 1 parent=0 value=x | a output 1.0 parent=0", false, checker.CutShort, "All inputs"},
+		{first + "c input 2 parent=1", true, checker.BadEvent, "leaves out 1 commands, and the node has decided only 0"},
+		{first + "c input 2", true, checker.BadEvent, "its parent"},
+		{first + "c input 2.1 parent=0", true, checker.BadEvent, "the turtle's number"},
+		{first + "c output 1 parent=0", true, checker.BadEvent, "the length of d"},
+		{first + "c add 1.1 value=x", true, checker.BadEvent, "one integer"},
+		{first + "c commit 1 tree=k", true, checker.BadEvent, "names a tree"},
 	} {
 		if got := fed(t, c.script).Result(c.complete); got.Verdict != checker.Unknown || got.Rule != c.rule || !strings.Contains(got.Explanation, c.says) {
 			t.Errorf("%s\ngot %+v", c.script, got)
@@ -175,7 +172,7 @@ func TestRelay(t *testing.T) {
 		{"the one ahead was left down", second, []history.Incident{healed("a"), served}, ""},
 		{"it died", second, []history.Incident{healed("a,b"), {Type: history.Crashed, Nodes: tracetest.Nodes("a")}, served}, ""},
 		{"the decision came after the last call", second, []history.Incident{healed("a,b"), {Type: history.Served, Time: 9}}, ""},
-		{"the run was interrupted", second, []history.Incident{healed("a,b"), served, {Type: history.Trouble}}, ledger.CutShort},
+		{"the run was interrupted", second, []history.Incident{healed("a,b"), served, {Type: history.Trouble}}, checker.CutShort},
 	} {
 		check := fed(t, c.script)
 		for i := range c.incidents {

@@ -15,8 +15,8 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The rules of one turtle.
@@ -59,8 +59,7 @@ type Checker struct {
 	decided map[uint64]*line
 	// certain has the violations that no further line can undo.
 	certain findings
-	// unreadable describes the first event that could not be judged.
-	unreadable *checker.Result
+	rejects checker.Rejects
 	healing
 }
 
@@ -83,35 +82,23 @@ func (c *Checker) Broken() bool { return len(c.certain) > 0 }
 // Result implements checker.Stream. It gives the violation in the lowest turtle.
 func (c *Checker) Result(complete bool) checker.Result {
 	j := c.judge()
-	complete = complete && c.unreadable == nil
-	var broken, doubts []*finding
+	found := checker.Findings{Rejects: c.rejects}
 	for _, f := range slices.SortedFunc(maps.Values(j.found), (*finding).compare) {
-		if complete && !f.excused || !f.lack {
-			broken = append(broken, f)
+		if complete && c.rejects.None() && !f.excused || !f.lack {
+			found.Broken = append(found.Broken, f.result())
 		} else {
-			doubts = append(doubts, f)
+			found.Doubts = append(found.Doubts, f.result())
 		}
 	}
-	r := checker.Result{Verdict: checker.Valid}
-	switch {
-	case len(broken) > 0:
-		r = broken[0].result()
-		for _, f := range broken[1:] {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("Also broken, %s: %s", f.rule, f.text))
-		}
-	case c.unreadable != nil:
-		r = *c.unreadable
-	case len(doubts) > 0:
-		r = doubts[0].result()
-		r.Verdict, r.Rule = checker.Unknown, ledger.CutShort
-		r.Explanation = "The run or its records were cut short, which may explain this: " + r.Explanation
-	case j.outputs == 0:
-		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No honest node reported an output, so there is no turtle to check."}
+	if j.outputs == 0 {
+		found.Missing = "No honest node reported an output, so there is no turtle to check."
 	}
+	r := found.Result()
 	if !c.served && r.Verdict == checker.Valid {
 		r.Warnings = append(r.Warnings, "The cluster was not seen to heal and serve, so nothing says that decisions reach all nodes.")
 	}
-	r.Summary = fmt.Sprintf("%d turtles with %d outputs, which decided %d commands", len(c.turtles), j.outputs, len(j.trunk))
+	r.Summary = fmt.Sprintf("%s with %s, which decided %s",
+		phrase.Count(len(c.turtles), "turtle"), phrase.Count(j.outputs, "output"), phrase.Count(len(j.trunk), "command"))
 	return r
 }
 
@@ -130,14 +117,13 @@ func (f *finding) compare(o *finding) int {
 }
 
 func (f *finding) result() checker.Result {
-	r := checker.Result{Verdict: checker.Invalid, Rule: f.rule, Explanation: f.text}
+	var events []history.Event
 	for i, l := range f.lines {
 		if l != nil && !slices.Contains(f.lines[:i], l) {
-			r.Events, r.Time = append(r.Events, l.event()), max(r.Time, l.time)
+			events = append(events, l.event())
 		}
 	}
-	slices.SortStableFunc(r.Events, func(a, b history.Event) int { return cmp.Compare(a.Time, b.Time) })
-	return r
+	return checker.Violation(f.rule, f.text, events)
 }
 
 // findings has the break of each rule in the lowest turtle.

@@ -152,7 +152,6 @@ func (in *instance) find(evidence []step, format string, args ...any) *finding {
 			Time: s.time, Node: s.node, Op: s.op, Tree: in.tree, Round: s.round, Value: s.value, Fast: s.fast, Voters: s.asked,
 		})
 	}
-	slices.SortStableFunc(f.events, func(a, b history.Event) int { return cmp.Compare(a.Time, b.Time) })
 	return f
 }
 

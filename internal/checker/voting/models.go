@@ -51,8 +51,5 @@ func (m *Model) lineage() string {
 }
 
 func (g guard) result(f *finding) checker.Result {
-	return checker.Result{
-		Verdict: checker.Invalid, Rule: g.rule, Events: f.events, Time: f.events[len(f.events)-1].Time,
-		Explanation: fmt.Sprintf("%s This breaks the model %s (%s).", f.text, g.model, g.name),
-	}
+	return checker.Violation(g.rule, fmt.Sprintf("%s This breaks the model %s (%s).", f.text, g.model, g.name), f.events)
 }

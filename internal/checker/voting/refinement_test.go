@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
 	"github.com/adochaos/adochaos/internal/checker/voting"
 )
@@ -106,12 +105,12 @@ func TestMissingLinesLeaveTheLowerModelsUnknown(t *testing.T) {
 		verdict  checker.Verdict
 		rule     checker.Rule
 	}{
-		{voting.ObservingQuorums(), "a vote 1 value=x", true, checker.Unknown, ledger.NoTrace},
+		{voting.ObservingQuorums(), "a vote 1 value=x", true, checker.Unknown, checker.NoTrace},
 		{voting.ObservingQuorums(), "a vote 1 value=x | b vote 1 value=y", true, checker.Invalid, voting.SplitVote},
-		{voting.ObservingQuorums(), "a endorse 1 | a vote 1 value=x", true, checker.Unknown, ledger.BadEvent},
-		{voting.ObservingQuorums(), "a endorse 1 value=y | a vote 1 value=x", false, checker.Unknown, ledger.CutShort},
+		{voting.ObservingQuorums(), "a endorse 1 | a vote 1 value=x", true, checker.Unknown, checker.BadEvent},
+		{voting.ObservingQuorums(), "a endorse 1 value=y | a vote 1 value=x", false, checker.Unknown, checker.CutShort},
 		{voting.ObservingQuorums(), "a,b vote 1 value=x | c endorse 2 value=y", false, checker.Invalid, voting.QuorumNotObserved},
-		{voting.MRUVote(), "a vote 1 value=x | c endorse 3 value=y voters=a,b", false, checker.Unknown, ledger.CutShort},
+		{voting.MRUVote(), "a vote 1 value=x | c endorse 3 value=y voters=a,b", false, checker.Unknown, checker.CutShort},
 		{voting.MRUVote(), "a vote 1 value=x | c endorse 3 value=x voters=a", false, checker.Invalid, voting.CandidateWithoutQuorum},
 	} {
 		if got := judge(t, c.model, majorities+c.script, c.complete); got.Verdict != c.verdict || got.Rule != c.rule {

@@ -14,13 +14,14 @@
 package voting
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/quorum"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // Checker is the check voting. It is a checker.Stream.
@@ -30,9 +31,8 @@ type Checker struct {
 	instances []*instance
 	byTree    map[string]*instance
 	// shared is the unnamed tree's membership, which holds for those without their own.
-	shared *history.Config
-	// unreadable describes the first event that could not be judged.
-	unreadable *checker.Result
+	shared  *history.Config
+	rejects checker.Rejects
 }
 
 // New returns a Checker that holds each tree to a model, and to all that it refines.
@@ -45,7 +45,7 @@ func (c *Checker) Event(e *history.Event) {
 		c.configure(e)
 	case e.Op != history.Vote && e.Op != history.Commit && (e.Op != history.Endorse || !c.model.readsCandidates):
 	case e.Value == "" || e.Round.IsZero():
-		c.reject(e, "it needs a round and a value")
+		c.rejects.Add(e, errors.New("it needs a round and a value"))
 	case e.Op == history.Vote:
 		in := c.instance(e.Tree)
 		in.votes = append(in.votes, stepOf(e))
@@ -65,20 +65,11 @@ func (c *Checker) configure(e *history.Event) {
 	}
 	switch err := quorum.Validate(e.Config); {
 	case err != nil:
-		c.reject(e, err.Error())
+		c.rejects.Add(e, err)
 	case *config == nil:
 		*config = e.Config
 	case !quorum.Same(*config, e.Config):
-		c.reject(e, "the tree already has another membership")
-	}
-}
-
-func (c *Checker) reject(e *history.Event, why string) {
-	if c.unreadable == nil {
-		c.unreadable = &checker.Result{
-			Rule: ledger.BadEvent, Time: e.Time, Events: []history.Event{*e},
-			Explanation: fmt.Sprintf("An event %q from node %q cannot be judged: %s.", e.Op, e.Node, why),
-		}
+		c.rejects.Add(e, errors.New("the tree already has another membership"))
 	}
 }
 
@@ -108,31 +99,20 @@ func (c *Checker) Result(complete bool) checker.Result {
 		votes, decisions, candidates = votes+len(in.votes), decisions+len(in.decisions), candidates+len(in.candidates)
 		configured = configured && in.quorums != nil
 	}
-	var broken, doubts []checker.Result
+	found := checker.Findings{Rejects: c.rejects}
 	if votes > 0 {
-		broken, doubts = c.judge(complete && c.unreadable == nil, candidates > 0)
+		found.Broken, found.Doubts = c.judge(complete && c.rejects.None(), candidates > 0)
 	}
-	r := checker.Result{Verdict: checker.Valid}
 	switch {
-	case len(broken) > 0:
-		r = broken[0]
-		for _, other := range broken[1:] {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("Also broken, %s: %s", other.Rule, other.Explanation))
-		}
-	case c.unreadable != nil:
-		r = *c.unreadable
 	case votes == 0:
-		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No node reported a vote, so there is nothing to check."}
+		found.Missing = "No node reported a vote, so there is nothing to check."
 	case !configured:
-		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No config was reported, so it is not known which votes make a quorum."}
+		found.Missing = "No config was reported, so it is not known which votes make a quorum."
 	case candidates == 0 && slices.ContainsFunc(c.model.guards, func(g guard) bool { return g.needsCandidates }):
-		r = checker.Result{Rule: ledger.NoTrace, Explanation: "No node reported a candidate (endorse), which the model " + c.model.name + " is about."}
-	case len(doubts) > 0:
-		r = doubts[0]
-		r.Verdict, r.Rule = checker.Unknown, ledger.CutShort
-		r.Explanation = "The records were cut short, so a lost line may explain this: " + r.Explanation
+		found.Missing = "No node reported a candidate (endorse), which the model " + c.model.name + " is about."
 	}
-	r.Summary = fmt.Sprintf("%d votes and %d decisions, against %s", votes, decisions, c.model.lineage())
+	r := found.Result()
+	r.Summary = fmt.Sprintf("%s and %s, against %s", phrase.Count(votes, "vote"), phrase.Count(decisions, "decision"), c.model.lineage())
 	return r
 }
 

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/checker/ledger"
 	"github.com/adochaos/adochaos/internal/checker/tracetest"
 	"github.com/adochaos/adochaos/internal/checker/voting"
 )
@@ -22,9 +21,7 @@ func fresh() checker.Stream { return voting.New(voting.Voting()) }
 
 func check(t *testing.T, script string, complete bool) checker.Result {
 	t.Helper()
-	s := fresh()
-	tracetest.Feed(s, tracetest.Parse(t, script))
-	return s.Result(complete)
+	return tracetest.Fed(t, fresh(), script).Result(complete)
 }
 
 func TestRules(t *testing.T) {
@@ -65,11 +62,11 @@ func TestRules(t *testing.T) {
 
 func TestWhatCannotBeJudgedIsUnknown(t *testing.T) {
 	for script, want := range map[string]checker.Rule{
-		majorities:                        ledger.NoTrace,
-		majorities + "a commit 1 value=x": ledger.NoTrace,
-		"a,b vote 1 value=x":              ledger.NoTrace,
-		majorities + "a vote 1 value=x | b vote 1 | a commit 1 value=x": ledger.BadEvent,
-		majorities + "b config 0 members=b | a vote 1 value=x":          ledger.BadEvent,
+		majorities:                        checker.NoTrace,
+		majorities + "a commit 1 value=x": checker.NoTrace,
+		"a,b vote 1 value=x":              checker.NoTrace,
+		majorities + "a vote 1 value=x | b vote 1 | a commit 1 value=x": checker.BadEvent,
+		majorities + "b config 0 members=b | a vote 1 value=x":          checker.BadEvent,
 	} {
 		if got := check(t, script, true); got.Verdict != checker.Unknown || got.Rule != want {
 			t.Errorf("%s: got %v %s, want unknown %s", script, got.Verdict, got.Rule, want)
@@ -79,7 +76,7 @@ func TestWhatCannotBeJudgedIsUnknown(t *testing.T) {
 
 func TestALostLineExcusesADecisionButNoDefection(t *testing.T) {
 	const thin = majorities + "a vote 1 value=x | a commit 1 value=x"
-	if got := check(t, thin, false); got.Verdict != checker.Unknown || got.Rule != ledger.CutShort {
+	if got := check(t, thin, false); got.Verdict != checker.Unknown || got.Rule != checker.CutShort {
 		t.Errorf("got %v %s", got.Verdict, got.Rule)
 	}
 	if got := check(t, thin+" | b,c vote 2 value=y | b vote 3 value=x", false); got.Rule != voting.Defection {
