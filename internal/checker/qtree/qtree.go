@@ -48,6 +48,8 @@ type Checker struct {
 	replicas *replicas
 	// clients is nil without Options.Clients.
 	clients *clients
+	// valued says that some add has a value, and acked that a client was told of a write.
+	valued, acked bool
 }
 
 // New returns a Checker that has seen nothing.
@@ -73,15 +75,23 @@ func (c *Checker) Event(e *history.Event) {
 	line, r := c.ledger.Take(e)
 	switch {
 	case r == nil:
-	case c.model == SMR:
+		return
+	case e.Value == "":
+	case r.Kind == ledger.Add:
+		c.valued = true
+	case r.Kind == ledger.Apply:
+		c.replicas.seeValue()
+	}
+	if c.model == SMR {
 		c.replicas.followBranch(line, r)
-	default:
+	} else {
 		c.replicas.followSlots(line, r)
 	}
 }
 
 // Op implements checker.Stream.
 func (c *Checker) Op(op *history.Op) {
+	c.acked = c.acked || op.Type == history.OK && !op.ReadOnly
 	if c.clients != nil && op.Command != "" {
 		c.clients.op(op)
 	}
@@ -109,8 +119,29 @@ func (c *Checker) Result(complete bool) checker.Result {
 			c.clients.conclude()
 		}
 	})
+	if r.Verdict == checker.Valid {
+		c.qualify(&r)
+	}
 	r.Summary = c.ledger.Summary()
 	return r
+}
+
+// qualify says where a trace is valid only because it gave the rules nothing to judge.
+func (c *Checker) qualify(r *checker.Result) {
+	switch {
+	case c.ledger.Count(ledger.Commit) > 0:
+	case c.acked:
+		r.Verdict, r.Rule = checker.Unknown, checker.NoTrace
+		r.Explanation = "Clients were told that writes had succeeded, but no honest node reported a commit, so no proposal could be held to a decision."
+	default:
+		r.Warnings = append(r.Warnings, "No commit was reported, so no proposal was held to a decision.")
+	}
+	if !c.valued {
+		r.Warnings = append(r.Warnings, "No proposal (add) has a value, so values were not compared.")
+	}
+	if c.replicas.bare != nil {
+		r.Warnings = append(r.Warnings, "No apply has a value, so what replicas executed was not compared with the proposals.")
+	}
 }
 
 // Violations returns the earliest break of each rule, the root cause first.

@@ -22,6 +22,10 @@ type replicas struct {
 	// applied holds the first apply of each single-decree tree.
 	applied ledger.Slab[ledger.TreeID, ledger.Line]
 
+	// valued says that some apply has a value. Until then, bare holds the first apply
+	// that differs from a line only in having none, and that line.
+	valued bool
+	bare   []ledger.Line
 	// The methods checkStep and checkPath, bound once.
 	step, path ledger.Task
 }
@@ -109,10 +113,22 @@ func (s *replicas) checkPath(line, _ ledger.Line) {
 	}
 }
 
+// seeValue notes that applies have values, so that one without has applied nothing.
+func (s *replicas) seeValue() {
+	if s.valued = true; s.bare != nil {
+		s.checkValue(s.bare[0], s.bare[1])
+		s.bare = nil
+	}
+}
+
 func (s *replicas) checkValue(apply, other ledger.Line) {
-	if l := s.l; !l.SameValue(apply, other) {
+	switch l := s.l; {
+	case l.SameValue(apply, other):
+	case s.valued:
 		l.Violate(ApplyWrongValue, []ledger.Line{apply, other}, "%s with the value %q, but %s with the value %q.",
 			l.Did(apply), l.Value(apply), l.Did(other), l.Value(other))
+	case s.bare == nil:
+		s.bare = []ledger.Line{apply, other}
 	}
 }
 

@@ -61,6 +61,8 @@ func TestSingleDecree(t *testing.T) {
 		{Name: "slots far apart", Script: "a add 1 tree=4000000000 value=x | a add 1 tree=01 value=y | a add 1 tree=1 value=z | b commit 1 tree=4000000000"},
 		{Name: "slot skipped", Script: slots + "b apply - tree=2 value=y", Rule: qtree.ApplyOutOfOrder, Certain: true},
 		{Name: "slot's value", Script: slots + "b apply - tree=1 value=y", Rule: qtree.ApplyWrongValue, Certain: true},
+		{Name: "no apply has a value", Script: slots + "a,b apply - tree=1"},
+		{Name: "only one has none", Script: slots + "a apply - tree=1 | b apply - tree=1 value=x", Rule: qtree.ApplyWrongValue, Certain: true},
 		{Name: "slot undecided", Script: "a add 1 tree=1 value=x | a apply - tree=1 value=x", Rule: ledger.ApplyOffTrunk},
 		{Name: "snapshot undecided", Script: slots + "b restore - tree=3", Rule: ledger.ApplyOffTrunk},
 	})
@@ -105,6 +107,8 @@ func TestSMR(t *testing.T) {
 		{Name: "gap", Script: three + "c apply 1.1 value=noop | c apply 1.3 value=y", Rule: qtree.ApplyOutOfOrder, Certain: true},
 		{Name: "applied again after a snapshot", Script: three + "c restore 1.2 | c apply 1.2 value=x", Rule: qtree.ApplyOutOfOrder, Certain: true},
 		{Name: "wrong value", Script: start + "c apply 1.1 value=x", Rule: qtree.ApplyWrongValue, Certain: true},
+		{Name: "no apply has a value", Script: start + "b,c apply 1.1"},
+		{Name: "only one has none", Script: start + "c apply 1.1 | b apply 1.1 value=noop", Rule: qtree.ApplyWrongValue, Certain: true},
 		{Name: "uncommitted", Script: two + "c restore 1.1 | c apply 1.2 value=x", Rule: ledger.ApplyOffTrunk},
 		{Name: "applied before the commit", Script: two + "a restore 1.1 | a apply 1.2 value=x | a commit 1.2", Rule: ledger.ApplyOffTrunk, Says: "only after"},
 		{Name: "dead branch", Script: tracetest.RaftFigure8 + tracetest.RaftFigure8d + "a apply 2.2 value=x", Rule: ledger.ApplyOffTrunk, Certain: true},
@@ -151,6 +155,30 @@ func TestUnknown(t *testing.T) {
 		if got.Verdict != checker.Unknown || got.Rule != c.rule || !strings.Contains(got.Explanation, c.says) {
 			t.Errorf("%q: got %+v, want unknown %q saying %q", c.script, got, c.rule, c.says)
 		}
+	}
+}
+
+func TestAValidVerdictSaysWhatItCouldNotJudge(t *testing.T) {
+	for script, want := range map[string]string{
+		"a add 1 parent=0 value=x":                          "No commit",
+		"a add 1 parent=0 | a commit 1":                     "No proposal (add) has a value",
+		"a add 1 parent=0 value=x | a commit 1 | a apply 1": "No apply has a value",
+	} {
+		if got := fed(t, qtree.SMR, script).Result(true); got.Verdict != checker.Valid || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], want) {
+			t.Errorf("%q: got %+v, want the warning %q", script, got, want)
+		}
+	}
+}
+
+func TestWritesWithoutAnyCommitAreNoPass(t *testing.T) {
+	check := fed(t, qtree.SMR, "a add 1 parent=0 value=x | b add 2 parent=0 value=y")
+	check.Op(&history.Op{Type: history.OK, F: history.Read, ReadOnly: true})
+	if got := check.Result(true); got.Verdict != checker.Valid {
+		t.Errorf("after a read: got %+v", got)
+	}
+	check.Op(&history.Op{Type: history.OK, F: history.Write})
+	if got := check.Result(true); got.Verdict != checker.Unknown || got.Rule != checker.NoTrace {
+		t.Errorf("after a write: got %+v", got)
 	}
 }
 

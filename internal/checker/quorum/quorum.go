@@ -7,44 +7,10 @@ package quorum
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/adochaos/adochaos/internal/history"
 )
-
-// Validate says why c defines no quorums, or returns nil.
-func Validate(c *history.Config) error {
-	if err := validateTurns(c); err != nil {
-		return err
-	}
-	switch c.Scheme {
-	case history.Weighted:
-		return validateWeights(c)
-	case history.Single, history.Joint, history.Chain:
-	case history.PrimaryBackup:
-		if c.Primary == "" {
-			return fmt.Errorf("the scheme %s needs a primary", c.Scheme)
-		}
-		return nil
-	case history.DynamicQuorum:
-		if c.Quorum < 1 {
-			return fmt.Errorf("the scheme %s needs a quorum of 1 or more", c.Scheme)
-		}
-	case history.Flexible:
-		if c.Quorum < 1 || c.Promises < 1 || c.Fast < 0 {
-			return fmt.Errorf("the scheme %s needs a quorum and promises of 1 or more, and a fast quorum that is not negative", c.Scheme)
-		}
-	default:
-		return fmt.Errorf("%q is not a scheme: use %s, %s, %s, %s, %s, %s or %s",
-			c.Scheme, history.Single, history.Joint, history.PrimaryBackup, history.DynamicQuorum, history.Flexible, history.Chain, history.Weighted)
-	}
-	if len(c.Voters) == 0 {
-		return fmt.Errorf("the scheme %s needs voters", c.Scheme)
-	}
-	return nil
-}
 
 // Is reports whether voters hold a quorum of c. Those who are not voting
 // members of c count for nothing.
@@ -135,36 +101,6 @@ func Same(a, b *history.Config) bool {
 		sameWeights(a, b) && slices.Equal(a.Leaders, b.Leaders) && a.Method == b.Method && a.Pipelined == b.Pipelined
 }
 
-// Describe says in a phrase what a quorum of c is.
-func Describe(c *history.Config) string {
-	switch {
-	case c.Scheme == history.PrimaryBackup:
-		return "any set with the primary " + string(c.Primary)
-	case c.Scheme == history.Weighted:
-		return describeWeights(c)
-	case c.Scheme == history.DynamicQuorum:
-		return fmt.Sprintf("any %d of %s", c.Quorum, Set(c.Voters))
-	case c.Scheme == history.Flexible && c.Fast > 0:
-		return fmt.Sprintf("any %d of %s (%d to elect, %d in a fast round)", c.Quorum, Set(c.Voters), c.Promises, c.Fast)
-	case c.Scheme == history.Flexible:
-		return fmt.Sprintf("any %d of %s (%d to elect)", c.Quorum, Set(c.Voters), c.Promises)
-	case c.Scheme == history.Chain:
-		return fmt.Sprintf("all of %s (any one to elect)", Set(c.Voters))
-	case c.Scheme == history.Joint && len(c.Next) > 0:
-		return fmt.Sprintf("a majority of both %s and %s", Set(c.Voters), Set(c.Next))
-	}
-	return "a majority of " + Set(c.Voters)
-}
-
-// Set writes nodes as {n1, n2}.
-func Set(nodes []history.Node) string {
-	names := make([]string, len(nodes))
-	for i, n := range nodes {
-		names[i] = string(n)
-	}
-	return "{" + strings.Join(names, ", ") + "}"
-}
-
 // count returns the number of members, and how many of them are in others.
 func count(members, others []history.Node) (size, present int) {
 	for i, m := range members {
@@ -195,4 +131,9 @@ func nest(a, b []history.Node) (larger, smaller int, nested bool) {
 func SameSet(a, b []history.Node) bool {
 	larger, smaller, nested := nest(a, b)
 	return nested && larger == smaller
+}
+
+// LeaderAt is ADoB's leaderAt, for a c with Leaders and a round above 0.
+func LeaderAt(c *history.Config, round history.Round) history.Node {
+	return c.Leaders[(round.Part(0)-1)%uint64(len(c.Leaders))]
 }

@@ -1,6 +1,7 @@
 package quorum_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/adochaos/adochaos/internal/checker/quorum"
@@ -31,6 +32,21 @@ func TestIs(t *testing.T) {
 	} {
 		if got := quorum.Is(config(t, c.config), tracetest.Nodes(c.voters)); got != c.want {
 			t.Errorf("Is(%s, %s) = %v", c.config, c.voters, got)
+		}
+	}
+}
+
+func TestAFieldOfAnotherSchemeIsRefused(t *testing.T) {
+	for fields, stray := range map[string]string{
+		"members=a,b,c quorum=3":                                     "quorum",
+		"members=a,b,c next=d":                                       "next",
+		"members=a,b,c scheme=chain primary=a":                       "primary",
+		"members=a,b,c scheme=dynamic-quorum quorum=2 promises=3":    "promises",
+		"members=a,b,c scheme=dynamic-quorum quorum=2 fast-quorum=3": "fast",
+		"members=a,b scheme=dynamic-quorum quorum=2 weights=2,1":     "weights",
+	} {
+		if err := quorum.Validate(config(t, fields)); err == nil || !strings.Contains(err.Error(), `has no "`+stray) {
+			t.Errorf("%s: got %v", fields, err)
 		}
 	}
 }
