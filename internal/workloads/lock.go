@@ -88,8 +88,10 @@ func (m lockMethod) Invoke(c Call, id smr.CommandID, op *history.Op) smr.Command
 }
 
 func (m lockMethod) Complete(c Call, result smr.Result, op *history.Op) {
+	verb := smr.Verb(m)
+	certain := verb == smr.RequestTicket || verb == smr.Release || verb == smr.Tick
 	switch _, isTicket := parseNumber(result); {
-	case refused(result):
+	case refused(result) && !certain:
 		op.Value = onKey(c.Key, history.Value{})
 	case !isTicket && result != smr.Done:
 		unexpected(op, result)

@@ -76,7 +76,7 @@ func (w *register) Complete(c Call, result smr.Result, op *history.Op) {
 		value := resultValue(result)
 		seen, _ = value.AsInt()
 		op.Value = history.List(history.Int(c.Key), value)
-	case result == smr.Mismatch:
+	case result == smr.Mismatch && c.F == history.CAS:
 		op.Type, op.Error = history.Fail, string(result)
 		return
 	case result != smr.Done:
