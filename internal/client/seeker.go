@@ -31,7 +31,7 @@ func NewSeeker(opts Options) *Seeker { return &Seeker{opts: opts, timeout: opts.
 
 // Call implements Caller.
 func (s *Seeker) Call(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
-	return s.Ask(t, first, deadline, func(a smr.Attempt) wire.Message { return &smr.Request{Attempt: a, Command: c} })
+	return s.Ask(t, first, deadline, request(c))
 }
 
 // Ask is Call for any message that an smr.Reply answers.
@@ -41,7 +41,11 @@ func (s *Seeker) Ask(t *loop.Task, to node.ID, deadline time.Duration, message f
 
 // callOnce implements oncer. It goes on to another node only after a refusal.
 func (s *Seeker) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
-	return s.seek(t, first, deadline, false, func(a smr.Attempt) wire.Message { return &smr.Request{Attempt: a, Command: c} })
+	return s.seek(t, first, deadline, false, request(c))
+}
+
+func request(c smr.Command) func(smr.Attempt) wire.Message {
+	return func(a smr.Attempt) wire.Message { return &smr.Request{Attempt: a, Command: c} }
 }
 
 // seek repeats a message that may have had an effect only if it is to insist.
@@ -104,6 +108,9 @@ func asReply(a clusters.Answer) *smr.Reply {
 		reply, _ := a.Message.(*smr.Reply)
 		return reply
 	}
+	if a.Fate != clusters.Undelivered {
+		return nil
+	}
 	refusal := &smr.Reply{Status: smr.Refused}
 	switch m := a.Message.(type) {
 	case *smr.Request:
@@ -112,9 +119,6 @@ func asReply(a clusters.Answer) *smr.Reply {
 		refusal.Attempt = m.Attempt
 	case *smr.Transfer:
 		refusal.Attempt = m.Attempt
-	}
-	if a.Fate != clusters.Undelivered {
-		return nil
 	}
 	return refusal
 }

@@ -74,10 +74,10 @@ func Convert(ops []history.Op, target Target, key *history.Value) ([]history.Op,
 
 func some(keys []string) string {
 	const most = 20
+	slices.Sort(keys)
 	if len(keys) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(keys[:most], ", "), len(keys)-most)
 	}
-	slices.Sort(keys)
 	return strings.Join(keys, ", ")
 }
 

@@ -94,15 +94,6 @@ func (w *worker) attempt(t *loop.Task, words wording, c Call, first node.ID, dea
 	return outcome.Result, true
 }
 
-// complete records the end of the operation.
-func (w *worker) complete(now time.Duration) {
-	if w.record(now); w.op.Type == history.Info {
-		w.reincarnate()
-	}
-}
-
-func (w *worker) reincarnate() { w.process += history.Process(w.opts.Clients) }
-
 // relent pauses before a retry under a new id, and twice as long after each attempt in vain.
 // Such a retry is one more command to replicate, so at a steady pace they would keep a slow
 // cluster too far behind ever to answer in time.

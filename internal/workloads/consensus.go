@@ -57,8 +57,8 @@ func (w *consensus) Draw(r *rand.Rand) Call {
 
 func (w *consensus) Invoke(c Call, id smr.CommandID, op *history.Op) smr.Command {
 	w.key, w.value = max(w.key, c.Key), max(w.value, c.Value)
-	op.Value = history.List(history.Int(c.Key), history.Int(c.Value))
-	return smr.NewCommand(id, smr.Propose, strconv.FormatInt(c.Key, 10), strconv.FormatInt(c.Value, 10))
+	op.Value = onKey(c.Key, history.Int(c.Value))
+	return smr.NewCommand(id, smr.Propose, word(c.Key), word(c.Value))
 }
 
 func (w *consensus) Complete(c Call, result smr.Result, op *history.Op) {
@@ -68,7 +68,7 @@ func (w *consensus) Complete(c Call, result smr.Result, op *history.Op) {
 		return
 	}
 	// A proposal that lost has only read the decision, and need not be on any trunk.
-	op.Value, op.ReadOnly = history.List(history.Int(c.Key), history.Int(decision)), decision != c.Value
+	op.Value, op.ReadOnly = onKey(c.Key, history.Int(decision)), decision != c.Value
 }
 
 // closingKeys is how many of the last keys are asked about again.

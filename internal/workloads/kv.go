@@ -82,13 +82,6 @@ func (w *storeCalls) Closing() []Call {
 	return append(calls, Call{F: set, Key: maxKeys * w.stores.fresh, Value: w.written + 1})
 }
 
-func textValue(text string) history.Value {
-	if text == smr.Nil {
-		return history.Value{}
-	}
-	return history.String(text)
-}
-
 type kv struct{ storeCalls }
 
 func (w *kv) Invoke(c Call, id smr.CommandID, op *history.Op) smr.Command {

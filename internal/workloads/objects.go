@@ -2,7 +2,6 @@ package workloads
 
 import (
 	"math/rand/v2"
-	"strconv"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
@@ -150,24 +149,6 @@ func (w *objects) Closing() []Call {
 	return append(calls, Call{F: w.methods[1].f, Key: w.fresh, Value: w.highest + 1})
 }
 
-// unexpected ends an operation whose result is none that its method has.
-func unexpected(op *history.Op, result smr.Result) {
-	op.Type, op.Error = history.Info, history.Impossible+strconv.Quote(string(result))
-}
-
-func parseNumber(r smr.Result) (history.Value, bool) {
-	n, err := strconv.ParseInt(string(r), 10, 60)
-	return history.Int(n), err == nil
-}
-
 func parseItem(r smr.Result) (history.Value, bool) { return resultValue(r), true }
 
 func parseItems(r smr.Result) (history.Value, bool) { return wordValues(r.Words()), true }
-
-func wordValues(words []string) history.Value {
-	items := make([]history.Value, len(words))
-	for i, w := range words {
-		items[i] = resultValue(smr.Result(w))
-	}
-	return history.List(items...)
-}

@@ -2,7 +2,6 @@ package workloads
 
 import (
 	"math/rand/v2"
-	"strconv"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
@@ -21,10 +20,7 @@ func registerKind() Kind {
 				Name: "keys", Default: "5", Help: "the number of keys",
 				Check: settings.IntBetween(1, 1000), Draws: []string{"1", "1", "2", "5"},
 			},
-			{
-				Name: "reads", Default: "50", Help: "the percentage of operations that are reads",
-				Check: settings.IntBetween(0, 100), Draws: []string{"10", "50", "50", "80"},
-			},
+			readsOption(),
 		},
 		New: func(v settings.Values) Workload {
 			return &register{reads: v.Int("reads"), seen: make([]int64, v.Int("keys"))}
@@ -55,16 +51,16 @@ func (w *register) Draw(r *rand.Rand) Call {
 
 func (w *register) Invoke(c Call, id smr.CommandID, op *history.Op) smr.Command {
 	w.written = max(w.written, c.Value)
-	key := strconv.FormatInt(c.Key, 10)
+	key := word(c.Key)
 	switch c.F {
 	case history.Write:
-		op.Value = history.List(history.Int(c.Key), valueOf(c.Value))
+		op.Value = onKey(c.Key, valueOf(c.Value))
 		return smr.NewCommand(id, smr.Write, key, wordOf(c.Value))
 	case history.CAS:
-		op.Value = history.List(history.Int(c.Key), history.List(valueOf(c.Expect), valueOf(c.Value)))
+		op.Value = onKey(c.Key, history.List(valueOf(c.Expect), valueOf(c.Value)))
 		return smr.NewCommand(id, smr.CAS, key, wordOf(c.Expect), wordOf(c.Value))
 	default:
-		op.Value, op.ReadOnly = history.List(history.Int(c.Key), history.Value{}), true
+		op.Value, op.ReadOnly = onKey(c.Key, history.Value{}), true
 		return smr.NewCommand(id, smr.Read, key)
 	}
 }
@@ -75,7 +71,7 @@ func (w *register) Complete(c Call, result smr.Result, op *history.Op) {
 	case op.ReadOnly:
 		value := resultValue(result)
 		seen, _ = value.AsInt()
-		op.Value = history.List(history.Int(c.Key), value)
+		op.Value = onKey(c.Key, value)
 	case result == smr.Mismatch && c.F == history.CAS:
 		op.Type, op.Error = history.Fail, string(result)
 		return
@@ -95,23 +91,4 @@ func (w *register) Closing() []Call {
 		calls = append(calls, Call{F: history.Read, Key: int64(key)})
 	}
 	return append(calls, Call{F: history.Write, Value: w.written + 1})
-}
-
-// wordOf returns n as it stands in a command.
-func wordOf(n int64) string {
-	if n == 0 {
-		return smr.Nil
-	}
-	return strconv.FormatInt(n, 10)
-}
-
-// resultValue keeps a result that is no number as text, for the checker to refute.
-func resultValue(r smr.Result) history.Value {
-	if r == smr.Nil {
-		return history.Value{}
-	}
-	if n, err := strconv.ParseInt(string(r), 10, 64); err == nil {
-		return history.Int(n)
-	}
-	return history.String(string(r))
 }

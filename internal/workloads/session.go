@@ -100,7 +100,7 @@ func (s *session) goesOn() bool {
 }
 
 // roundEnd returns when a client that begins to wait now has waited long enough.
-func (s *session) roundEnd() time.Duration { return s.t.Now() + timeoutsPerCall*s.opts.Timeout }
+func (s *session) roundEnd() time.Duration { return s.deadline(s.t) }
 
 // stepped follows each step. To ask for a lock in vain is none, or most clients would be
 // struck while they wait.
@@ -132,7 +132,7 @@ func (s *session) number(result smr.Result) int64 {
 // expect ends the procedure unless a result is one that its method has.
 func (s *session) expect(sound bool, result smr.Result) {
 	if !sound && s.gone == "" {
-		s.gone = history.Impossible + strconv.Quote(string(result))
+		s.gone = impossible(result)
 	}
 }
 
@@ -185,12 +185,4 @@ func methodLine(object string, verb smr.Verb, command smr.Command, args []string
 		line.Value = wordValues(args)
 	}
 	return line
-}
-
-func (w *worker) recordMethod(line *history.Op, now time.Duration) {
-	if !w.stopped {
-		line.Index, line.Time = w.methods, now
-		w.methods++
-		w.opts.RecordMethod(line)
-	}
 }

@@ -132,11 +132,3 @@ type source interface {
 	Draw(r *rand.Rand) Call
 	Closing() []Call
 }
-
-// valueOf returns n as it stands in a history.
-func valueOf(n int64) history.Value {
-	if n == 0 {
-		return history.Value{}
-	}
-	return history.Int(n)
-}
