@@ -89,25 +89,23 @@ func decode(data []byte) ([]byte, error) {
 func syntaxError(err error, data []byte) error {
 	parts := regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`).FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1])
-	// The parser names the line of the mistake, or that on which its surroundings begin.
-	lines := bytes.SplitAfterN(data, []byte("\n"), max(line, 1))
-	parts[2] += likelyCause(lines[len(lines)-1])
-	return &history.InputError{Line: line, Err: errors.New("this is not YAML: " + parts[2])}
+	return &history.InputError{Line: line, Err: errors.New("this is not YAML: " + parts[2] + likelyCause(data, line))}
 }
 
-// likelyCause names the first thing near the start of the text that often breaks YAML unseen.
-func likelyCause(text []byte) string {
-	const nearby = 10
-	lines := bytes.SplitN(text, []byte("\n"), nearby+1)
-	for _, line := range lines[:min(len(lines), nearby)] {
+// likelyCause names the first thing near a line that often breaks YAML unseen. The parser
+// blames the line of the mistake, that on which its surroundings begin, or the next key.
+func likelyCause(text []byte, near int) string {
+	const before, after = 3, 10
+	lines := bytes.SplitN(text, []byte("\n"), near+after+1)
+	for i := max(near-1-before, 0); i < min(len(lines), near+after); i++ {
 		for _, c := range []struct{ pattern, cause string }{
 			{`^ *\t`, "indent with spaces, not tabs"},
 			{`^[^#"']*\x{a0}`, "a no-break space stands for a plain one"},
 			{"^```", "remove the lines of backticks"},
 			{`^[^#]*[\[,] *[^"'\s\[,]*\{\{|^[^#"']*[:-] +\{\{`, "a value with {{ in it may need quotes"},
 		} {
-			if regexp.MustCompile(c.pattern).Match(line) {
-				return " (" + c.cause + ")"
+			if regexp.MustCompile(c.pattern).Match(lines[i]) {
+				return fmt.Sprintf(" (line %d: %s)", i+1, c.cause)
 			}
 		}
 	}

@@ -114,6 +114,7 @@ func TestAMistakeIsRefusedWithItsLine(t *testing.T) {
 		{"nodes: 3\n# D\xe9fauts", 2, "save the file as UTF-8"},
 		{"- raft", 1, "keys with values"},
 		{"nodes: 3\n\tseeds: 2", 2, "not YAML"},
+		{"# A test\nsystem:\u00a0raft\nnodes: 3", 3, "line 2: a no-break space"},
 		{"nodes: 3\nbudgte: 1m", 2, `"budget"`},
 		{"nodes: 3\nnodes: 5", 2, "twice"},
 		{"nodes: 3\n---\nnodes: 5", 3, "second document"},
