@@ -19,7 +19,7 @@ func TestMain(m *testing.M) {
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:  filepath.Join("testdata", "script"),
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "find": find, "gzip": compress},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "find": find, "gzip": compress, "samples": samples},
 	})
 }
 
@@ -50,4 +50,9 @@ func compress(ts *testscript.TestScript, _ bool, args []string) {
 	w := gzip.NewWriter(file)
 	_, err = w.Write([]byte(ts.ReadFile(args[0])))
 	ts.Check(errors.Join(err, w.Close(), file.Close()))
+}
+
+// samples FOLDER copies what a folder of testdata holds.
+func samples(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.CopyFS(ts.MkAbs("."), os.DirFS(filepath.Join("testdata", args[0]))))
 }
