@@ -96,7 +96,7 @@ func WriteDiagram(dir string, d *Diagram) error {
 // LoadDiagram reads a run's messages.json. If there is none, the error is fs.ErrNotExist.
 func LoadDiagram(dir string) (*Diagram, error) {
 	path := filepath.Join(dir, MessagesFile)
-	data, err := readVersioned(path)
+	data, err := ReadVersioned(path)
 	if err != nil {
 		return nil, err
 	}

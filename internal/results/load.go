@@ -96,7 +96,7 @@ func Load(dir string) (*Run, error) {
 // fs.ErrNotExist.
 func LoadSummary(dir string) (*Summary, error) {
 	path := filepath.Join(dir, SummaryFile)
-	data, err := readVersioned(path)
+	data, err := ReadVersioned(path)
 	if err != nil {
 		return nil, err
 	}
@@ -159,7 +159,7 @@ func readMarker(dir, name, kind string) ([]byte, error) {
 	if !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file, not a %s directory", dir, kind)
 	}
-	data, err := readVersioned(filepath.Join(dir, name))
+	data, err := ReadVersioned(filepath.Join(dir, name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is not a %s directory: it has no %s", dir, kind, name)
 	}
@@ -170,9 +170,9 @@ type header struct {
 	Format int `json:"format"`
 }
 
-// readVersioned reads a JSON object whose format this build knows. The format is
+// ReadVersioned reads a JSON object whose format this build knows. The format is
 // looked at alone, since a newer file may not decode for that very reason.
-func readVersioned(path string) ([]byte, error) {
+func ReadVersioned(path string) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, readError(path, err)

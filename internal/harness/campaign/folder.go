@@ -69,7 +69,7 @@ func (s *State) Save() error {
 // Load reads a campaign's directory, which may have been moved.
 func Load(dir string) (*State, error) {
 	path := filepath.Join(dir, stateFile)
-	data, err := os.ReadFile(path)
+	data, err := results.ReadVersioned(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is not a campaign's directory: it has no %s", dir, stateFile)
 	}
