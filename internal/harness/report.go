@@ -40,7 +40,7 @@ func (s *Stored) WriteReport(ctx context.Context, file string) error {
 			s.run.Warnings = append(s.run.Warnings, "Porcupine's view is missing: "+err.Error())
 		}
 	}
-	return report.WriteRunTo(file, s.records.merge(s.run), inside)
+	return report.WriteRun(file, s.records.merge(s.run), inside)
 }
 
 func treeIn(object, tree string) string {

@@ -170,5 +170,5 @@ func read(t testing.TB, path string) string {
 }
 
 func writeRun(run *results.Run, in Inside) error {
-	return WriteRunTo(filepath.Join(run.Dir, results.ReportFile), run, in)
+	return WriteRun(filepath.Join(run.Dir, results.ReportFile), run, in)
 }

@@ -41,9 +41,9 @@ type runData struct {
 	Records  records   `json:"records"`
 }
 
-// WriteRunTo writes the page of a run. The run may be empty, interrupted or not yet
+// WriteRun writes the page of a run. The run may be empty, interrupted or not yet
 // judged, and any part of in may be missing.
-func WriteRunTo(path string, run *results.Run, in Inside) error {
+func WriteRun(path string, run *results.Run, in Inside) error {
 	page := &runPage{Summary: run.Summary, Judged: run.Summary != nil, Test: string(run.Test)}
 	if page.Judged {
 		page.Heading, page.Gaps = page.Title(), page.NotChecked()
