@@ -136,6 +136,8 @@ func (r *run) prepare() {
 // conduct takes the run from start to end, however it is cut short.
 func (r *run) conduct(t *loop.Task) {
 	err := r.inGroups(t, func(t *loop.Task, g *run) error { return g.cluster.Start(t, g.test.Spec().Members) })
+	// Time zero is when the nodes run, as in the simulator.
+	r.loop.Begin()
 	if err == nil && r.operator != nil {
 		err = r.operator.settle(t)
 	}
@@ -215,6 +217,14 @@ func (r *run) awaitService(t *loop.Task) {
 func (r *run) end() {
 	r.over = true
 	r.main.Wake()
+}
+
+// beatWhileHeld keeps the pulse while containers start, when the loop's timers stand still.
+func (r *run) beatWhileHeld() {
+	if r.loop.Now() == 0 {
+		r.beat()
+		time.AfterFunc(pulse, func() { r.loop.Post(r.beatWhileHeld) })
+	}
 }
 
 func (r *run) beat() {

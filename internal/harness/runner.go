@@ -196,7 +196,7 @@ func (rn *Runner) contain(r *run) error {
 		return nil
 	}
 	open := func(g *run) (clusters.Cluster, error) { return rn.Containers.cluster(g, g.protocol) }
-	if r.failure = r.openGroups(loop.NewReal(), open); r.failure != nil {
+	if r.failure = r.openGroups(loop.NewHeld(), open); r.failure != nil {
 		if r.ctx.Err() != nil {
 			r.failure = nil
 			r.Trouble(errInterrupted)
@@ -204,6 +204,7 @@ func (rn *Runner) contain(r *run) error {
 		return r.closeGroups()
 	}
 	r.ping = func(t *loop.Task) error { return rn.Containers.ping(r.ctx, t) }
+	r.loop.Post(r.beatWhileHeld)
 	r.turn()
 	if r.operator != nil {
 		r.operator.callers.Close()

@@ -26,7 +26,7 @@ type Loop struct {
 	tasks   []*Task
 	stopped bool
 
-	// epoch is zero in virtual time.
+	// epoch is zero in virtual time, and while a real clock is held.
 	epoch  time.Time
 	mu     sync.Mutex
 	inbox  []func()
@@ -38,6 +38,24 @@ func NewVirtual() *Loop { return &Loop{} }
 
 // NewReal returns a Loop whose clock is the time since this call.
 func NewReal() *Loop { return &Loop{epoch: time.Now(), posted: make(chan struct{}, 1)} }
+
+// NewHeld returns a real Loop whose clock stands at zero until Begin. Meanwhile it takes
+// posts and events that are due, so a task may Await but must not Sleep.
+func NewHeld() *Loop { return &Loop{posted: make(chan struct{}, 1)} }
+
+// Begin lets a clock that is held run. It does nothing to any other.
+func (l *Loop) Begin() {
+	if l.posted != nil && l.epoch.IsZero() {
+		l.epoch = time.Now()
+	}
+}
+
+func (l *Loop) elapsed() time.Duration {
+	if l.epoch.IsZero() {
+		return 0
+	}
+	return time.Since(l.epoch)
+}
 
 // Now returns the time at which the current step began.
 func (l *Loop) Now() time.Duration { return l.now }
@@ -99,7 +117,7 @@ func (l *Loop) runReal() {
 		}
 		wait := time.Hour
 		if len(l.queue.heap) > 0 {
-			wait = l.queue.heap[0].at - time.Since(l.epoch)
+			wait = l.queue.heap[0].at - l.elapsed()
 		}
 		alarm.Reset(wait)
 		select {
@@ -113,7 +131,7 @@ func (l *Loop) stepReal(e Event) {
 	if l.stopped {
 		return
 	}
-	l.now = time.Since(l.epoch)
+	l.now = l.elapsed()
 	e.Fire()
 	l.runReady()
 }

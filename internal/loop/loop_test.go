@@ -95,3 +95,21 @@ func TestARealLoopGoesOnDuringBlockingWork(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+func TestAHeldClockStandsUntilItBegins(t *testing.T) {
+	l := NewHeld()
+	var steps []string
+	l.After(time.Nanosecond, func() { steps = append(steps, "due") })
+	l.Go(func(task *Task) {
+		_ = task.Await(func() error {
+			time.Sleep(time.Millisecond)
+			return nil
+		})
+		steps = append(steps, "awaited at "+task.Now().String())
+		l.Begin()
+		l.After(time.Millisecond, l.Stop)
+	})
+	if l.Run(); !slices.Equal(steps, []string{"awaited at 0s", "due"}) {
+		t.Errorf("got %q", steps)
+	}
+}

@@ -1,9 +1,11 @@
 package docker_test
 
 import (
+	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/docker/docker/api/types/container"
 
@@ -46,12 +48,16 @@ func TestARunThatLosesItsBackendIsUnknown(t *testing.T) {
 			check(t, err)
 
 			var name string
+			var startUp []time.Duration
 			strike := sync.OnceFunc(func() {
 				name = ownRun(t, engine)
 				check(t, meddle(proxy, name))
 			})
 			runner := harness.Runner{Containers: containers}
 			summary, leftover := runner.Run(t.Context(), recipe.Test(1), harness.RunOptions{Progress: func(s harness.Status) {
+				if s.Phase == harness.Starting {
+					startUp = append(startUp, s.Elapsed)
+				}
 				if s.Ops.OK > 10 {
 					strike()
 				}
@@ -59,6 +65,9 @@ func TestARunThatLosesItsBackendIsUnknown(t *testing.T) {
 			expectError(t, runner.Outage(), want, name)
 			if summary == nil || summary.Verdict != checker.Unknown || !strings.Contains(strings.Join(summary.Reasons, ""), want) {
 				t.Errorf("got the summary %+v and the error %v", summary, leftover)
+			}
+			if len(startUp) < 2 || slices.Max(startUp) > 0 {
+				t.Errorf("while the containers started, the run's clock read %v", startUp)
 			}
 			check(t, engine.Sweep(t.Context(), name))
 		})

@@ -128,8 +128,8 @@ func byName(a, b history.Node) int {
 	return cmp.Or(cmp.Compare(group(a), group(b)), len(a)-len(b), cmp.Compare(a, b))
 }
 
-// startOf returns when the test proper began. Containers take seconds to start, in which
-// there is nothing to see. A simulated cluster is at work from the first moment.
+// startOf returns when the test proper began. A program may take seconds to become ready,
+// in which there is nothing to see. A simulated cluster is at work from the first moment.
 func startOf(run *results.Run, violations []mark, end instant) instant {
 	if len(run.Ops) == 0 || run.Summary != nil && run.Summary.Backend == simulator {
 		return 0
