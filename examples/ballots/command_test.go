@@ -16,15 +16,26 @@ type outcome struct {
 	Failures             []outcome
 }
 
-func command(t *testing.T, code int, args ...string) (o outcome) {
-	t.Helper()
+func program(t *testing.T, args ...string) *exec.Cmd {
 	cmd := exec.Command(os.Args[0], append(args, "--json")...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), asCommand+"=1"), t.Output()
+	return cmd
+}
+
+func command(t *testing.T, code int, args ...string) (o outcome) {
+	t.Helper()
+	cmd := program(t, args...)
 	out, _ := cmd.Output()
 	if err := json.Unmarshal(out, &o); err != nil || cmd.ProcessState.ExitCode() != code {
 		t.Fatalf("%v: %v, want %d: %v\n%s", args, cmd.ProcessState, code, err, out)
 	}
 	return o
+}
+
+func TestAnEmptyListIsAList(t *testing.T) {
+	if out, err := program(t, "list", "bugs").Output(); err != nil || string(out) != "[]\n" {
+		t.Errorf("got %q, %v", out, err)
+	}
 }
 
 func TestTheProgramHasTheWholeCommandLine(t *testing.T) {

@@ -62,7 +62,8 @@ func listCommand(c *console) *cobra.Command {
 			if i < 0 {
 				return badInput(spelling.Unknown("list", args[0], names))
 			}
-			entries := lists(c.catalog)[i].entries()
+			// An empty list is [] in JSON, and not null.
+			entries := append([]entry{}, lists(c.catalog)[i].entries()...)
 			return show(c, entries, func(terminal.Options) error { return printEntries(entries) })
 		},
 	}
