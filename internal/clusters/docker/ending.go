@@ -22,7 +22,7 @@ func (e ending) blame(name string) (*clusters.Exit, error) {
 		return &clusters.Exit{Halted: true, Reason: e.lastWord}, nil
 	case e.code == control.ExitCrashed || e.code == exitRuntime && e.lastWord != "":
 		return &clusters.Exit{Reason: cmp.Or(e.lastWord, "it crashed")}, nil
-	case e.code == exitKilled && e.killed:
+	case e.code == control.ExitKilled && e.killed:
 		return nil, nil
 	}
 	return nil, e.failure(name)
@@ -34,7 +34,7 @@ func (e ending) failure(name string) error {
 	switch {
 	case e.lost != nil:
 		why = fmt.Sprintf("the Docker engine has gone away or lost track of it (%v)", e.lost)
-	case e.code == exitKilled:
+	case e.code == control.ExitKilled:
 		why = "it was killed or removed from outside the run, or the machine ran out of memory"
 	case e.code == control.ExitSignalled:
 		why = "it was stopped from outside the run, or the Docker engine is shutting down"

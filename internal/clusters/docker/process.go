@@ -16,9 +16,6 @@ import (
 	"github.com/adochaos/adochaos/internal/images/control"
 )
 
-// exitKilled is the exit code after SIGKILL.
-const exitKilled = 128 + 9
-
 // errEnded says that a process ended before it answered. Its listener has heard why.
 var errEnded = errors.New("the process has ended")
 

@@ -48,6 +48,9 @@ const (
 	ExitBroken = 74
 )
 
+// ExitKilled is how the engine, or a shell, reports a process that died of SIGKILL.
+const ExitKilled = 128 + 9
+
 // Token is a run's secret.
 type Token string
 

@@ -73,7 +73,8 @@ type News struct {
 type Exit struct {
 	// How is a phrase such as "etcd exited with code 1".
 	How string `json:"how"`
-	// Clean is the exit code 0, and Killed a SIGKILL that was not the supervisor's.
+	// Clean is the exit code 0, and Killed a SIGKILL that was not the supervisor's, also
+	// one that a wrapper passes on as ExitKilled.
 	Clean  bool `json:"clean,omitempty"`
 	Killed bool `json:"killed,omitempty"`
 }

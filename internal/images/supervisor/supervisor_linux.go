@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -103,13 +104,8 @@ func (s *supervisor) watch(b *boot, p control.Process, c *child) {
 		return
 	}
 	s.kill()
-	who := p.Name
-	if who == "" {
-		who = "it"
-	}
-	tell(control.News{Exit: &control.Exit{
-		How: who + " " + describe(status), Clean: status == 0, Killed: status.Signaled() && status.Signal() == syscall.SIGKILL,
-	}})
+	killed := status.Signal() == syscall.SIGKILL || status.ExitStatus() == control.ExitKilled
+	tell(control.News{Exit: &control.Exit{How: cmp.Or(p.Name, "it") + " " + describe(status), Clean: status == 0, Killed: killed}})
 }
 
 // kill returns when no process is left to hold a port or a lock, and all that they

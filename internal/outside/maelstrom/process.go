@@ -11,9 +11,11 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/images/control"
 	"github.com/adochaos/adochaos/internal/images/frames"
 	"github.com/adochaos/adochaos/internal/outside/exchange"
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -86,6 +88,10 @@ func (b *bridge) runProgram(command []string) error {
 	go b.feedProgram(stdin)
 	b.readProgram(stdout)
 	_ = program.Wait() // Its state says the same.
+	// Such an end, as for lack of memory, is not the program's doing, and must not pass for a crash.
+	if status, ok := program.ProcessState.Sys().(syscall.WaitStatus); ok && (status.Signal() == syscall.SIGKILL || status.ExitStatus() == control.ExitKilled) {
+		os.Exit(control.ExitKilled)
+	}
 	return fmt.Errorf("the program ended (%v)", program.ProcessState)
 }
 

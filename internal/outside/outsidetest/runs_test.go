@@ -65,6 +65,7 @@ func TestAFlawGetsItsVerdict(t *testing.T) {
 		"silent":   {checker.Valid, "only the outside was checked"},
 		"forking":  {checker.Invalid, "qtree"},
 		"crashing": {checker.Invalid, `n1 died by itself: it exited with code 7, after the line "out of luck"`},
+		"starved":  {checker.Unknown, "ran out of memory"},
 		"fading":   {checker.Unknown, "no node reported a commit after that"},
 		"buffered": {checker.Unknown, "ended in the middle of an event"},
 		"client":   {checker.Unknown, "the client is broken: it panicked: a slip"},

@@ -136,6 +136,9 @@ func (s *toyServer) report(event string) {
 		fmt.Fprint(os.Stderr, history.TracePrefix+event[:10])
 	case s.flaw == "forking" && late:
 		fmt.Println(history.TracePrefix + `{"op":"add","round":[1,1],"parent":0,"value":"another"}`)
+	case s.flaw == "starved" && late:
+		// So ends a shell whose child is killed for lack of memory.
+		os.Exit(137)
 	case s.flaw == "crashing" && s.index == 3 && s.term == 1:
 		fmt.Fprintln(os.Stderr, "out of luck")
 		os.Exit(7)
