@@ -25,7 +25,8 @@ type Node struct {
 
 // Target is what a client connects to.
 type Target struct {
-	// Node is the member that the client is pinned to, and one of Members.
+	// Node is the member that the client is pinned to. A replay may name one that is not
+	// among Members.
 	Node    Node
 	Members []Node
 	// Options are the values of the test's options.

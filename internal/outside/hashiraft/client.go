@@ -23,7 +23,7 @@ type client struct {
 
 func connect(_ context.Context, t outside.Target) (outside.Client, error) {
 	c := &client{home: raft.ServerID(t.Node.Name), links: map[raft.ServerID]*exchange.Link{}}
-	for _, member := range t.Members {
+	for _, member := range append([]outside.Node{t.Node}, t.Members...) {
 		c.links[raft.ServerID(member.Name)] = &exchange.Link{Addr: member.Ports[portName]}
 	}
 	return c, nil

@@ -36,7 +36,7 @@ func boot(t *testing.T, dir, members string) (*server, outside.Client, func()) {
 	}
 	go func() { _ = exchange.Serve(l, s.serve) }()
 	n1 := outside.Node{Name: "n1", Ports: map[string]string{portName: l.Addr().String()}}
-	c, _ := connect(t.Context(), outside.Target{Node: n1, Members: []outside.Node{n1}})
+	c, _ := connect(t.Context(), outside.Target{Node: n1})
 	return s, c, func() {
 		if err := errors.Join(c.Close(), l.Close(), s.raft.Shutdown().Error(), s.bolt.Close(), events.Close()); err != nil {
 			t.Error(err)
