@@ -4,7 +4,6 @@
 package clusters
 
 import (
-	"errors"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
@@ -50,10 +49,6 @@ type Hardware interface {
 	// not synced. The seed decides how.
 	CutPower(t *loop.Task, nodes node.Set, seed uint64) error
 }
-
-// ErrBackend marks an error after which the run cannot go on and has no verdict,
-// such as a container engine that has vanished or run out of disk.
-var ErrBackend = errors.New("the backend failed")
 
 // Observer hears what nodes do.
 type Observer interface {

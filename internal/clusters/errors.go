@@ -2,6 +2,10 @@ package clusters
 
 import "errors"
 
+// ErrBackend marks an error after which the run cannot go on, and which is no node's
+// fault, such as a container engine that has vanished or run out of disk.
+var ErrBackend = errors.New("the backend failed")
+
 // ErrTraceCut marks trouble after which events are missing from the trace, so that a
 // missing one proves nothing.
 var ErrTraceCut = errors.New("the trace is not whole")

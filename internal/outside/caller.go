@@ -5,13 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/client"
-	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/loop"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
@@ -23,11 +20,7 @@ const (
 	grace = 5 * time.Second
 	// breather keeps a client that fails at once from filling the history.
 	breather = 50 * time.Millisecond
-	// maxReason bounds an error's text in the history.
-	maxReason = 200
 )
-
-var errHung = fmt.Errorf("%w: it hung, and gave no answer", ErrBroken)
 
 // CallerOptions tie the clients of a definition to a run. Their functions are called on
 // its loop.
@@ -86,15 +79,6 @@ func (c *caller) Connect(t *loop.Task, to node.ID, timeout time.Duration) {
 	if err := c.connect(t, to, timeout); errors.Is(err, ErrBroken) {
 		c.stillborn = err
 	}
-}
-
-// session is one Client, which is closed when the context ends.
-type session struct {
-	ctx     context.Context
-	end     context.CancelFunc
-	node    node.ID
-	members node.Set
-	client  Client
 }
 
 // Call implements client.Caller.
@@ -175,83 +159,4 @@ func (c *caller) closeAtEnd(s *session) {
 			_, _ = guard(s.ctx, func(context.Context) (Reply, error) { return Reply{}, s.client.Close() }) // Nothing rests on it.
 		}
 	})
-}
-
-// await runs work on a goroutine of its own, and gives up on work that hangs.
-func (s *session) await(t *loop.Task, timeout, limit time.Duration, work func(context.Context) (Reply, error)) (Reply, error) {
-	var (
-		done  bool
-		reply Reply
-		err   error
-	)
-	go func() {
-		ctx, cancel := context.WithTimeout(s.ctx, timeout)
-		defer cancel()
-		r, e := guard(ctx, work)
-		t.Loop().Post(func() {
-			done, reply, err = true, r, e
-			t.Wake()
-		})
-	}()
-	for deadline := t.Now() + limit; !done; t.Park(deadline) {
-		if t.Now() >= deadline {
-			return Reply{}, fmt.Errorf("%w for %v: it must answer within its timeout, if only that it does not know", errHung, limit)
-		}
-	}
-	return reply, err
-}
-
-func guard(ctx context.Context, work func(context.Context) (Reply, error)) (reply Reply, err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("%w: it panicked: %v", ErrBroken, p)
-		}
-	}()
-	return work(ctx)
-}
-
-// opOf reads a command of the register workload.
-func opOf(command smr.Command) (Op, error) {
-	var numbers [3]int64
-	words := strings.Fields(string(command))
-	for i := 2; i < len(words) && i-2 < len(numbers); i++ {
-		numbers[i-2], _ = strconv.ParseInt(words[i], 10, 64) // The word for nil is 0.
-	}
-	op := Op{Key: numbers[0], Command: command}
-	switch is := func(verb smr.Verb, args int) bool { return len(words) == 2+args && smr.Verb(words[1]) == verb }; {
-	case is(smr.Read, 1):
-		op.F = history.Read
-	case is(smr.Write, 2):
-		op.F, op.Value = history.Write, numbers[1]
-	case is(smr.CAS, 3):
-		op.F, op.Expect, op.Value = history.CAS, numbers[1], numbers[2]
-	default:
-		return op, fmt.Errorf("%w: it cannot be asked %q", ErrBroken, command)
-	}
-	return op, nil
-}
-
-func outcomeOf(op Op, reply Reply, err error) client.Outcome {
-	executed := func(result smr.Result) client.Outcome { return client.Outcome{Status: client.Executed, Result: result} }
-	switch {
-	case err == nil && op.F != history.Read:
-		return executed(smr.Done)
-	case err == nil && !reply.Found:
-		return executed(smr.Nil)
-	case err == nil && reply.Value == smr.Nil:
-		// A key that holds this word is not one that is missing.
-		return executed(smr.Result(strconv.Quote(reply.Value)))
-	case err == nil:
-		return executed(smr.Result(reply.Value))
-	}
-	outcome := client.Outcome{Reason: fmt.Sprintf("%.*s", maxReason, err.Error())}
-	switch {
-	case errors.Is(err, ErrBroken):
-		outcome.Status = client.Broken
-	case errors.Is(err, ErrMismatch) && op.F == history.CAS:
-		return executed(smr.Mismatch)
-	case errors.Is(err, ErrNoEffect):
-		outcome.Status = client.Rejected
-	}
-	return outcome
 }

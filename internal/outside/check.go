@@ -44,13 +44,13 @@ func unless(sound bool, key, complaint string) error {
 }
 
 // DataDir returns the directory that gets a volume.
-func (d *Definition) DataDir() string { return path.Clean(cmp.Or(d.Data, DefaultData)) }
+func (d *Definition) DataDir() string { return path.Clean(cmp.Or(d.Data, defaultData)) }
 
 // Reconfigurable reports whether members can be added and removed.
 func (d *Definition) Reconfigurable() bool { return !d.AddMember.IsZero() && !d.RemoveMember.IsZero() }
 
 // Patience returns how long a node may take to become ready, and a client to start.
-func (d *Definition) Patience() time.Duration { return cmp.Or(d.Ready.Within.Std(), DefaultWithin) }
+func (d *Definition) Patience() time.Duration { return cmp.Or(d.Ready.Within.Std(), defaultWithin) }
 
 // Traces reports whether the nodes' output is searched for trace events.
 func (d *Definition) Traces() bool { return d.Trace != NoTrace }
@@ -64,7 +64,7 @@ func (d *Definition) Check(options settings.Values) error {
 		unless(word.MatchString(d.Name), "name", "a system needs a name, of ASCII letters, digits and hyphens"),
 		unless(d.Nodes >= 0 && d.Nodes <= MaxNodes, "nodes", fmt.Sprintf("a cluster has from 1 to %d nodes", MaxNodes)),
 		unless(timeout == 0 || timeout >= 50*time.Millisecond && timeout <= 10*time.Second, "timeout", "it must be from 50ms to 10s"),
-		unless(path.IsAbs(d.DataDir()) && d.DataDir() != "/", "data", "it must be an absolute path in the container, such as "+DefaultData),
+		unless(path.IsAbs(d.DataDir()) && d.DataDir() != "/", "data", "it must be an absolute path in the container, such as "+defaultData),
 		unless(!strings.HasPrefix(d.DataDir()+"/", control.KitDir+"/"), "data", control.KitDir+" is taken by adochaos"),
 		unless(len(d.Ports) > 0, "ports", "clients need a port to reach a node, as in ports: {client: 6379}"),
 		unless(len(d.Client) > 0 || d.Connect != nil, "client", "a system needs a client, as in client: [python3, client.py]"),

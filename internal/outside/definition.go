@@ -37,9 +37,9 @@ import (
 // The defaults of a Definition.
 const (
 	DefaultNodes   = 3
-	DefaultData    = "/data"
+	defaultData    = "/data"
 	DefaultTimeout = time.Second
-	DefaultWithin  = 30 * time.Second
+	defaultWithin  = 30 * time.Second
 )
 
 // Definition describes a system. All but its functions are stored with each run.

@@ -37,16 +37,16 @@ type Source struct {
 // Source fills in the templates that say where the image comes from.
 func (d *Definition) Source(options settings.Values) (src Source, err error) {
 	s := &Scope{Set: options}
-	if src.Image, err = s.Render(d.Image); err != nil {
+	if src.Image, err = s.render(d.Image); err != nil {
 		return src, at("image", err)
 	}
-	if src.Build, err = s.Render(d.Build); err != nil {
+	if src.Build, err = s.render(d.Build); err != nil {
 		return src, at("build", err)
 	}
 	if src.Binaries, err = s.RenderArgs(d.Binaries); err != nil {
 		return src, at("binary", err)
 	}
-	if src.Copy, err = s.RenderMap(d.Copy); err != nil {
+	if src.Copy, err = s.renderMap(d.Copy); err != nil {
 		return src, at("copy", err)
 	}
 	packed := src.Image == "" && src.Build == ""
@@ -151,7 +151,7 @@ func (d *Definition) Launch(s *Scope) (Launch, error) {
 		l.Processes = append(l.Processes, p)
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Env)) {
-		if l.Env[name], err = s.Render(d.Env[name]); err != nil {
+		if l.Env[name], err = s.render(d.Env[name]); err != nil {
 			return l, at("env."+name, err)
 		}
 	}
@@ -160,7 +160,7 @@ func (d *Definition) Launch(s *Scope) (Launch, error) {
 		if !strings.HasPrefix(to, "/") {
 			to = path.Join(d.DataDir(), to)
 		}
-		if l.Files[to], err = s.Render(d.Files[name]); err != nil {
+		if l.Files[to], err = s.render(d.Files[name]); err != nil {
 			return l, at("files."+name, err)
 		}
 	}

@@ -40,8 +40,8 @@ func list(nodes []Node, pattern string) string {
 	return strings.Join(parts, ",")
 }
 
-// Render fills in a template.
-func (s *Scope) Render(text string) (string, error) {
+// render fills in a template.
+func (s *Scope) render(text string) (string, error) {
 	t, err := template.New("").Option("missingkey=error").Funcs(template.FuncMap{"list": list}).Parse(text)
 	var out strings.Builder
 	if err == nil {
@@ -70,7 +70,7 @@ func explainTemplate(text string, err error) error {
 func (s *Scope) RenderArgs(templates []string) ([]string, error) {
 	var args []string
 	for _, text := range templates {
-		arg, err := s.Render(text)
+		arg, err := s.render(text)
 		if err != nil {
 			return nil, err
 		}
@@ -81,11 +81,11 @@ func (s *Scope) RenderArgs(templates []string) ([]string, error) {
 	return args, nil
 }
 
-// RenderMap fills in the templates that are a map's values.
-func (s *Scope) RenderMap(templates map[string]string) (map[string]string, error) {
+// renderMap fills in the templates that are a map's values.
+func (s *Scope) renderMap(templates map[string]string) (map[string]string, error) {
 	values := make(map[string]string, len(templates))
 	for key, text := range templates {
-		value, err := s.Render(text)
+		value, err := s.render(text)
 		if err != nil {
 			return nil, err
 		}

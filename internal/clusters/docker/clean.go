@@ -136,3 +136,24 @@ func (e *Engine) removeImages(ctx context.Context, unwanted func(tag string) boo
 	}
 	return removed, errs.ErrorOrNil()
 }
+
+// RemoveImage removes the image that holds this program, unless a live run uses it.
+func (e *Engine) RemoveImage(ctx context.Context) error {
+	if tags, err := e.nodeImages(ctx); len(tags) == 0 {
+		return err
+	}
+	image, err := images.Pack(ctx, images.Source{Arch: e.arch, Progress: func(string) {}})
+	if err != nil {
+		return err
+	}
+	runs, err := e.survey(ctx)
+	for _, h := range runs {
+		if h.image == image.Tag && !h.dead() {
+			return nil
+		}
+	}
+	if err == nil {
+		_, err = e.removeImages(ctx, func(tag string) bool { return tag == image.Tag })
+	}
+	return err
+}

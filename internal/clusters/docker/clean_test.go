@@ -31,7 +31,7 @@ func TestCleanRemovesADeadRunAndNoLiveOne(t *testing.T) {
 	}
 
 	kill()
-	found := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{}), docker.LeftoversTopic)
+	found := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{}), "leftovers")
 	// Another package's tests may have cleaned meanwhile.
 	if dockertest.Remains(t, engine, name) == whole && found.Health != docker.Impaired {
 		t.Errorf("Doctor overlooked the dead run: %+v", found)

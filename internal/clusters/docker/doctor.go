@@ -15,16 +15,16 @@ type Topic string
 
 // The topics, in the order in which they are examined.
 const (
-	EngineTopic     Topic = "engine"
-	APITopic        Topic = "api"
-	PlatformTopic   Topic = "platform"
-	ImageTopic      Topic = "image"
-	NetworkTopic    Topic = "network"
-	ContainersTopic Topic = "containers"
-	NftablesTopic   Topic = "nftables"
-	NfqueueTopic    Topic = "nfqueue"
-	SwarmTopic      Topic = "swarm"
-	LeftoversTopic  Topic = "leftovers"
+	engineTopic     Topic = "engine"
+	apiTopic        Topic = "api"
+	platformTopic   Topic = "platform"
+	imageTopic      Topic = "image"
+	networkTopic    Topic = "network"
+	containersTopic Topic = "containers"
+	nftablesTopic   Topic = "nftables"
+	nfqueueTopic    Topic = "nfqueue"
+	swarmTopic      Topic = "swarm"
+	leftoversTopic  Topic = "leftovers"
 )
 
 // Health says how much a Finding matters.
@@ -64,13 +64,13 @@ func Doctor(ctx context.Context, opts DoctorOptions) []Finding {
 	}
 	defer engine.Close()
 	x := &examination{engine: engine}
-	x.note(EngineTopic, "Docker Engine "+engine.version+" answers at "+engine.api.DaemonHost())
-	x.note(APITopic, "API "+engine.api.ClientVersion()+" is in use; "+oldestAPI+" or later will do")
+	x.note(engineTopic, "Docker Engine "+engine.version+" answers at "+engine.api.DaemonHost())
+	x.note(apiTopic, "API "+engine.api.ClientVersion()+" is in use; "+oldestAPI+" or later will do")
 	x.platform(opts.NodeBinary)
 	if image, err := engine.Image(ctx, opts.NodeBinary, opts.Progress); err != nil {
-		x.fault(ImageTopic, Unfit, err, "free some of the engine's disk if it is full, or pass a static Linux build as --node-binary")
+		x.fault(imageTopic, Unfit, err, "free some of the engine's disk if it is full, or pass a static Linux build as --node-binary")
 	} else {
-		x.note(ImageTopic, image+" holds this program")
+		x.note(imageTopic, image+" holds this program")
 		x.rehearse(ctx, engine.newRun(image))
 	}
 	x.swarm(ctx)
@@ -102,11 +102,11 @@ func (x *examination) platform(nodeBinary string) {
 	runs := "the engine runs linux/" + x.engine.arch
 	switch {
 	case nodeBinary != "":
-		x.note(PlatformTopic, runs+", and nodes will run "+nodeBinary)
+		x.note(platformTopic, runs+", and nodes will run "+nodeBinary)
 	case runtime.GOOS == "linux" && runtime.GOARCH == x.engine.arch:
-		x.note(PlatformTopic, runs+", as this program does")
+		x.note(platformTopic, runs+", as this program does")
 	default:
-		x.fault(PlatformTopic, Impaired, fmt.Errorf("%s and this program is for %s/%s, so it is compiled anew", runs, runtime.GOOS, runtime.GOARCH),
+		x.fault(platformTopic, Impaired, fmt.Errorf("%s and this program is for %s/%s, so it is compiled anew", runs, runtime.GOOS, runtime.GOARCH),
 			"keep Go and the source at hand, or pass a build for linux/"+x.engine.arch+" as --node-binary")
 	}
 }
@@ -120,38 +120,38 @@ func (x *examination) rehearse(ctx context.Context, r *run) {
 	defer func() { x.unswept = x.engine.sweep(context.WithoutCancel(ctx), r.name) }()
 	plan, err := r.createNetwork(ctx)
 	if err != nil {
-		x.fault(NetworkTopic, Unfit, err, `see "docker network ls", and remove networks that are not in use`)
+		x.fault(networkTopic, Unfit, err, `see "docker network ls", and remove networks that are not in use`)
 		return
 	}
-	x.note(NetworkTopic, "a run can have a bridge network of its own")
+	x.note(networkTopic, "a run can have a bridge network of its own")
 	lacks, err := r.probe(ctx, plan.Addr(1))
 	cause, refused := errors.AsType[refusal](err)
 	if err != nil && !refused {
-		x.fault(ContainersTopic, Unfit, err, "allow containers with the capability NET_ADMIN and a port on 127.0.0.1")
+		x.fault(containersTopic, Unfit, err, "allow containers with the capability NET_ADMIN and a port on 127.0.0.1")
 		return
 	}
-	x.note(ContainersTopic, "a container starts with NET_ADMIN and a port on 127.0.0.1")
+	x.note(containersTopic, "a container starts with NET_ADMIN and a port on 127.0.0.1")
 	if refused {
-		x.fault(NftablesTopic, Unfit, cause, `run "modprobe nf_tables" on the engine's host`)
+		x.fault(nftablesTopic, Unfit, cause, `run "modprobe nf_tables" on the engine's host`)
 		return
 	}
-	x.note(NftablesTopic, "the kernel can cut links")
+	x.note(nftablesTopic, "the kernel can cut links")
 	if lacks != "" {
-		x.fault(NfqueueTopic, Impaired, errors.New(lacks+"; runs leave out the nemesis packet"),
+		x.fault(nfqueueTopic, Impaired, errors.New(lacks+"; runs leave out the nemesis packet"),
 			`run "modprobe -a nfnetlink_queue nft_compat xt_NFQUEUE nft_dup_ipv4" on the engine's host`)
 		return
 	}
-	x.note(NfqueueTopic, "the kernel can lose, delay, duplicate and reorder packets")
+	x.note(nfqueueTopic, "the kernel can lose, delay, duplicate and reorder packets")
 }
 
 func (x *examination) swarm(ctx context.Context) {
 	switch info, err := x.engine.info(ctx); {
 	case err != nil:
-		x.fault(SwarmTopic, Impaired, err, "restart Docker")
+		x.fault(swarmTopic, Impaired, err, "restart Docker")
 	case info.Swarm.ControlAvailable:
-		x.note(SwarmTopic, fmt.Sprintf("the engine manages a swarm of %d", info.Swarm.Nodes))
+		x.note(swarmTopic, fmt.Sprintf("the engine manages a swarm of %d", info.Swarm.Nodes))
 	default:
-		x.note(SwarmTopic, `the engine manages no swarm; only "campaign --engine swarm" needs one ("docker swarm init")`)
+		x.note(swarmTopic, `the engine manages no swarm; only "campaign --engine swarm" needs one ("docker swarm init")`)
 	}
 }
 
@@ -165,10 +165,10 @@ func (x *examination) leftovers(ctx context.Context) {
 	}
 	switch err = errors.Join(x.unswept, err); {
 	case err != nil:
-		x.fault(LeftoversTopic, Impaired, err, `run "adochaos clean"`)
+		x.fault(leftoversTopic, Impaired, err, `run "adochaos clean"`)
 	case left.Runs > 0:
-		x.fault(LeftoversTopic, Impaired, fmt.Errorf("dead runs have left %v", left), `run "adochaos clean"`)
+		x.fault(leftoversTopic, Impaired, fmt.Errorf("dead runs have left %v", left), `run "adochaos clean"`)
 	default:
-		x.note(LeftoversTopic, "no dead run has left anything")
+		x.note(leftoversTopic, "no dead run has left anything")
 	}
 }

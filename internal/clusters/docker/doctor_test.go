@@ -43,7 +43,7 @@ func TestDoctorNamesABadNodeBinary(t *testing.T) {
 	dockertest.Engine(t)
 	script := filepath.Join(t.TempDir(), "script")
 	check(t, os.WriteFile(script, []byte("#!/bin/sh\n"), 0o600))
-	f := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{NodeBinary: script}), docker.ImageTopic)
+	f := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{NodeBinary: script}), "image")
 	if f.Health != docker.Unfit || !strings.Contains(f.Detail, script+" is not a Linux executable") {
 		t.Errorf("%+v", f)
 	}
@@ -74,11 +74,11 @@ func TestDoctorAndConnectSayWhyAnEngineWillNotDo(t *testing.T) {
 		topic          docker.Topic
 		detail, advice string
 	}{
-		{"unix://" + filepath.Join(forgetDockerSettings(t), "none"), docker.EngineTopic, "does not answer", "start Docker"},
-		{"nonsense", docker.EngineTopic, "nonsense", "DOCKER_HOST"},
-		{mockEngine(t, "", "linux"), docker.EngineTopic, "not as Docker does", "address"},
-		{mockEngine(t, "1.40", "linux"), docker.APITopic, "API 1.40", "20.10"},
-		{mockEngine(t, "1.44", "windows"), docker.PlatformTopic, "windows containers", "Linux containers"},
+		{"unix://" + filepath.Join(forgetDockerSettings(t), "none"), "engine", "does not answer", "start Docker"},
+		{"nonsense", "engine", "nonsense", "DOCKER_HOST"},
+		{mockEngine(t, "", "linux"), "engine", "not as Docker does", "address"},
+		{mockEngine(t, "1.40", "linux"), "api", "API 1.40", "20.10"},
+		{mockEngine(t, "1.44", "windows"), "platform", "windows containers", "Linux containers"},
 	} {
 		t.Setenv("DOCKER_HOST", c.host)
 		f := findingOn(t, docker.Doctor(t.Context(), docker.DoctorOptions{}), c.topic)

@@ -95,7 +95,7 @@ func remoteness(host string) *obstacle {
 	if err == nil && u.Scheme == "tcp" && u.Hostname() != "localhost" {
 		if addr, _ := netip.ParseAddr(u.Hostname()); !addr.IsLoopback() {
 			cause := fmt.Errorf("the Docker engine at %s is on another machine, and nodes publish their ports on its 127.0.0.1 only", host)
-			return &obstacle{NetworkTopic, cause, "run adochaos there"}
+			return &obstacle{networkTopic, cause, "run adochaos there"}
 		}
 	}
 	return nil

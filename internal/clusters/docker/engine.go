@@ -68,7 +68,7 @@ func Connect(ctx context.Context) (*Engine, error) {
 func connect(ctx context.Context) (*Engine, *obstacle) {
 	opts, origin, err := findEndpoint()
 	if err != nil {
-		return nil, &obstacle{EngineTopic, err, `see "docker context ls", or set DOCKER_HOST`}
+		return nil, &obstacle{engineTopic, err, `see "docker context ls", or set DOCKER_HOST`}
 	}
 	return dial(ctx, origin, opts...)
 }
@@ -76,7 +76,7 @@ func connect(ctx context.Context) (*Engine, *obstacle) {
 func dial(ctx context.Context, origin string, opts ...client.Opt) (*Engine, *obstacle) {
 	api, err := client.NewClientWithOpts(append(opts, client.WithAPIVersionNegotiation())...)
 	if err != nil {
-		return nil, &obstacle{EngineTopic, fmt.Errorf("cannot use the Docker engine named by %s: %w", origin, err), "correct " + origin}
+		return nil, &obstacle{engineTopic, fmt.Errorf("cannot use the Docker engine named by %s: %w", origin, err), "correct " + origin}
 	}
 	e := &Engine{api: api, packed: map[string]string{}}
 	if bar := e.greet(ctx); bar != nil {
@@ -89,34 +89,34 @@ func dial(ctx context.Context, origin string, opts ...client.Opt) (*Engine, *obs
 
 func (e *Engine) greet(ctx context.Context) *obstacle {
 	if strings.HasPrefix(e.api.DaemonHost(), "ssh:") {
-		return &obstacle{EngineTopic, errors.New("is behind ssh, which is not supported"), "run adochaos on that machine"}
+		return &obstacle{engineTopic, errors.New("is behind ssh, which is not supported"), "run adochaos on that machine"}
 	}
 	quick, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	ping, err := e.api.Ping(quick)
 	switch {
 	case err != nil && ctx.Err() == nil && quick.Err() != nil:
-		return &obstacle{EngineTopic, fmt.Errorf("did not answer within %v", connectTimeout), "restart Docker"}
+		return &obstacle{engineTopic, fmt.Errorf("did not answer within %v", connectTimeout), "restart Docker"}
 	case err != nil && strings.Contains(err.Error(), "permission denied"):
-		return &obstacle{EngineTopic, errors.New("may not be used by this user"), "join the docker group, or use rootless Docker"}
+		return &obstacle{engineTopic, errors.New("may not be used by this user"), "join the docker group, or use rootless Docker"}
 	case client.IsErrConnectionFailed(err) && strings.HasSuffix(err.Error(), "running?"):
-		return &obstacle{EngineTopic, errors.New("does not answer"), "install or start Docker"}
+		return &obstacle{engineTopic, errors.New("does not answer"), "install or start Docker"}
 	case err != nil:
-		return &obstacle{EngineTopic, fmt.Errorf("does not answer: %w", err), "install or start Docker"}
+		return &obstacle{engineTopic, fmt.Errorf("does not answer: %w", err), "install or start Docker"}
 	case ping.APIVersion == "":
-		return &obstacle{EngineTopic, errors.New("answers, but not as Docker does"), "correct the address"}
+		return &obstacle{engineTopic, errors.New("answers, but not as Docker does"), "correct the address"}
 	case versions.LessThan(ping.APIVersion, oldestAPI):
-		return &obstacle{APITopic, fmt.Errorf("speaks API %s", ping.APIVersion), "upgrade to Engine 20.10 or later, for API " + oldestAPI}
+		return &obstacle{apiTopic, fmt.Errorf("speaks API %s", ping.APIVersion), "upgrade to Engine 20.10 or later, for API " + oldestAPI}
 	}
 	e.api.NegotiateAPIVersionPing(ping)
 	slow, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	server, err := e.api.ServerVersion(slow)
 	if err != nil {
-		return &obstacle{APITopic, fmt.Errorf("does not tell its version: %w", err), "unset DOCKER_API_VERSION, or restart Docker"}
+		return &obstacle{apiTopic, fmt.Errorf("does not tell its version: %w", err), "unset DOCKER_API_VERSION, or restart Docker"}
 	}
 	if server.Os != "linux" {
-		return &obstacle{PlatformTopic, fmt.Errorf("runs %s containers", server.Os), "switch it to Linux containers"}
+		return &obstacle{platformTopic, fmt.Errorf("runs %s containers", server.Os), "switch it to Linux containers"}
 	}
 	e.version, e.arch = server.Version, server.Arch
 	return nil

@@ -22,8 +22,8 @@ const (
 	maxShards       = 1000
 )
 
-// ErrNoSwarm says that the engine cannot take a Job.
-var ErrNoSwarm = errors.New(`the Docker engine is not a swarm manager: run "docker swarm init", or use a manager's engine`)
+// errNoSwarm says that the engine cannot take a Job.
+var errNoSwarm = errors.New(`the Docker engine is not a swarm manager: run "docker swarm init", or use a manager's engine`)
 
 // Job is one command line of this program, to be run once for each shard.
 type Job struct {
@@ -69,7 +69,7 @@ type ShardOutput struct {
 // leaves an incomplete log. It is then run again, and after the last attempt its
 // output says why in Lost, which is no error.
 //
-// An error with no outputs means that nothing ran, as with ErrNoSwarm. If ctx
+// An error with no outputs means that nothing ran, as without a swarm. If ctx
 // ends or the engine fails later, the error comes with the shards that had
 // finished, and the others are Lost. The service is removed in any case.
 func (e *Engine) RunJob(ctx context.Context, job Job) ([]ShardOutput, error) {
@@ -160,7 +160,7 @@ func (j *jobRun) lose(i int, why string) {
 	j.Progress(fmt.Sprintf("shard %d of %d was lost on attempt %d of %d: %s", i, j.Shards, j.outputs[i].Losses, j.Attempts, why))
 }
 
-// CheckSwarm returns ErrNoSwarm unless the engine manages a swarm.
+// CheckSwarm fails unless the engine manages a swarm.
 func (e *Engine) CheckSwarm(ctx context.Context) error {
 	_, err := e.managerInfo(ctx)
 	return err
@@ -169,7 +169,7 @@ func (e *Engine) CheckSwarm(ctx context.Context) error {
 func (e *Engine) managerInfo(ctx context.Context) (system.Info, error) {
 	info, err := e.info(ctx)
 	if err == nil && !info.Swarm.ControlAvailable {
-		err = ErrNoSwarm
+		err = errNoSwarm
 	}
 	return info, err
 }

@@ -121,9 +121,7 @@ func TestSwarm(t *testing.T) {
 	withoutSwarm := func(t *testing.T) {
 		engine := dockertest.NoSwarm(t)
 		_, err := engine.RunJob(t.Context(), shardsThat("work"))
-		if expectError(t, err, "docker swarm init"); !errors.Is(err, docker.ErrNoSwarm) {
-			t.Errorf("got %v, want ErrNoSwarm", err)
-		}
+		expectError(t, err, "docker swarm init")
 		if now := foreignNetworks(t, engine); before == nil {
 			before = now
 		} else if !slices.Equal(now, before) {

@@ -180,6 +180,3 @@ func (p *Programs) ClientKeys() node.Keys { return p.cluster.ClientKeys() }
 
 // Close implements clusters.Cluster.
 func (p *Programs) Close() error { return p.cluster.Close() }
-
-// Name is Cluster.Name.
-func (p *Programs) Name() string { return p.cluster.Name() }
