@@ -33,10 +33,10 @@ func correctPlans() (plans []string) {
 }
 
 // cutSeeds is how many runs of each plan are cut short.
-const cutSeeds = 2
+const cutSeeds = 5
 
-// cut ends each stream somewhere, as a kill does. One node's trace ends earlier still, as
-// it may in containers, where each node has a connection of its own.
+// cut ends each stream somewhere, as a kill does. One node's trace also has a gap or ends
+// earlier, as it may in containers, where each node has a connection of its own.
 func cut(t *testing.T, dir string, draw *rand.Rand) {
 	t.Helper()
 	lagging := fmt.Appendf(nil, `"node":"n%d"`, 1+draw.IntN(3))
@@ -48,7 +48,9 @@ func cut(t *testing.T, dir string, draw *rand.Rand) {
 		lines := slices.Collect(bytes.Lines(data[:len(data)*(50+draw.IntN(50))/100]))
 		if name == results.TraceFile {
 			from := draw.IntN(len(lines) + 1)
-			lines = append(lines[:from], slices.DeleteFunc(lines[from:], func(line []byte) bool { return bytes.Contains(line, lagging) })...)
+			to := min(from+draw.IntN(len(lines)+1), len(lines))
+			gap := slices.DeleteFunc(slices.Clone(lines[from:to]), func(line []byte) bool { return bytes.Contains(line, lagging) })
+			lines = slices.Replace(lines, from, to, gap...)
 		}
 		if err := errors.Join(err, results.WriteFile(dir, name, slices.Concat(lines...))); err != nil {
 			t.Fatal(err)

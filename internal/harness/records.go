@@ -94,6 +94,10 @@ func (r *records) incident(i *history.Incident) {
 	}
 }
 
+func (r *records) noted(kind history.IncidentType) bool {
+	return slices.ContainsFunc(r.incidents, func(i history.Incident) bool { return i.Type == kind })
+}
+
 func (r *records) broken() bool {
 	return slices.ContainsFunc(r.objects, (*records).broken) || slices.ContainsFunc(r.streams, func(s stream) bool {
 		return s.Broken() && slices.Contains(r.test.Checks, s.name)

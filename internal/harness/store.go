@@ -5,31 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
-	"slices"
-	"strings"
-	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
 )
-
-// Stamp returns the present time as it opens a directory's name, so that names sort by it.
-func Stamp() string { return time.Now().UTC().Format("20060102-150405") }
-
-func dirName(t *Test) string { return fmt.Sprintf("%s-%s-%d", Stamp(), t.System, t.Seed) }
-
-// ReplayCommand returns the command that runs a stored test again.
-func ReplayCommand(program, dir string) string { return program + " replay " + ShellWord(dir) }
-
-// ShellWord quotes text, if it must be, so that a shell reads it as one word.
-func ShellWord(text string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./"
-	if strings.ContainsFunc(text, func(c rune) bool { return !strings.ContainsRune(plain, c) }) {
-		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-	}
-	return text
-}
 
 func (t *Test) encode() ([]byte, error) { return json.MarshalIndent(t, "", "  ") }
 
@@ -50,7 +30,7 @@ func (r *records) store(parent, name string) error {
 
 // conclude judges a run that has just ended and, if it is stored, writes the outcome.
 func (r *records) conclude(ctx context.Context, explain func(*results.Run) *results.Diagram) (*results.Summary, error) {
-	complete := slices.ContainsFunc(r.incidents, func(i history.Incident) bool { return i.Type == history.Ended })
+	complete := r.noted(history.Ended)
 	s, err := r.judge(ctx, complete, r.linearizability())
 	if err != nil || r.writer == nil {
 		return s, err

@@ -12,11 +12,10 @@ import (
 // Event is something to do at a certain time.
 type Event interface{ Fire() }
 
-// Func adapts a function to an Event.
-type Func func()
+// call adapts a function to an Event.
+type call func()
 
-// Fire calls f.
-func (f Func) Fire() { f() }
+func (f call) Fire() { f() }
 
 // Loop is a scheduler. Only Post may be called from outside its thread.
 type Loop struct {
@@ -64,7 +63,7 @@ func (l *Loop) Now() time.Duration { return l.now }
 func (l *Loop) At(t time.Duration, e Event) { l.queue.push(max(t, l.now), e) }
 
 // After calls f when d has passed.
-func (l *Loop) After(d time.Duration, f func()) { l.At(l.now+d, Func(f)) }
+func (l *Loop) After(d time.Duration, f func()) { l.At(l.now+d, call(f)) }
 
 // Post makes a real Loop call f. Any goroutine may call it, and it never blocks.
 // Calls from one goroutine keep their order.
@@ -105,9 +104,9 @@ func (l *Loop) runReal() {
 		l.inbox = nil
 		l.mu.Unlock()
 		for _, f := range inbox {
-			l.stepReal(Func(f))
+			l.stepReal(call(f))
 		}
-		l.stepReal(Func(func() {}))
+		l.stepReal(call(func() {}))
 		for due := l.now; !l.stopped && len(l.queue.heap) > 0 && l.queue.heap[0].at <= due; {
 			_, e := l.queue.pop()
 			l.stepReal(e)

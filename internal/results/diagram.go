@@ -1,7 +1,6 @@
 package results
 
 import (
-	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"time"
@@ -86,15 +85,11 @@ type Loss struct {
 func WriteDiagram(dir string, d *Diagram) error {
 	stamped := *d
 	stamped.Format = Format
-	data, err := json.MarshalIndent(&stamped, "", "  ")
-	if err != nil {
-		return fmt.Errorf("cannot encode %s: %w", filepath.Join(dir, MessagesFile), err)
-	}
-	return WriteFile(dir, MessagesFile, append(data, '\n'))
+	return writeJSON(dir, MessagesFile, &stamped)
 }
 
-// LoadDiagram reads a run's messages.json. If there is none, the error is fs.ErrNotExist.
-func LoadDiagram(dir string) (*Diagram, error) {
+// loadDiagram reads a run's messages.json. If there is none, the error is fs.ErrNotExist.
+func loadDiagram(dir string) (*Diagram, error) {
 	path := filepath.Join(dir, MessagesFile)
 	data, err := ReadVersioned(path)
 	if err != nil {

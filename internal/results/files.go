@@ -103,16 +103,20 @@ func WriteCampaign(dir string, c *Campaign) error {
 
 // writeOutcome writes the JSON last, so that where it stands the JUnit does too.
 func writeOutcome[T Summary | Campaign](dir, name string, outcome *T, suite junitSuite) error {
-	data, err := json.MarshalIndent(outcome, "", "  ")
-	if err != nil {
-		return fmt.Errorf("cannot encode %s: %w", filepath.Join(dir, name), err)
-	}
 	junit, err := suite.encode()
 	if err != nil {
 		return fmt.Errorf("cannot encode %s: %w", filepath.Join(dir, JUnitFile), err)
 	}
 	if err := WriteFile(dir, JUnitFile, junit); err != nil {
 		return err
+	}
+	return writeJSON(dir, name, outcome)
+}
+
+func writeJSON[T Summary | Campaign | Diagram](dir, name string, v *T) error {
+	data, err := json.MarshalIndent(v, "", "  ")
+	if err != nil {
+		return fmt.Errorf("cannot encode %s: %w", filepath.Join(dir, name), err)
 	}
 	return WriteFile(dir, name, append(data, '\n'))
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/results/phrase"
-	"github.com/adochaos/adochaos/internal/spelling"
 )
 
 // Finding is a check's result under its name.
@@ -133,52 +132,5 @@ func (s *Summary) Visibility() string {
 	}
 }
 
-// Title says which check and rule the runs of a kind failed.
-func (k *Kind) Title() string { return phrase.Rule(k.Check, k.Rule, k.Verdict) }
-
 // Title says which check this is and, if it names one, which rule broke.
 func (f Finding) Title() string { return phrase.Rule(f.Check, f.Rule, f.Verdict) }
-
-// Describe counts the runs by verdict.
-func (t Tally) Describe() string {
-	return fmt.Sprintf("%s: %s valid, %s invalid, %s unknown",
-		phrase.Count(t.Runs, "run"), phrase.Number(t.Valid), phrase.Number(t.Invalid), phrase.Number(t.Unknown))
-}
-
-// Expected reports whether a kind is the planted bug that its cell must catch.
-func (c *Campaign) Expected(k *Kind) bool {
-	return k.Verdict == checker.Invalid &&
-		slices.ContainsFunc(c.Cells, func(cell Cell) bool { return cell.Name == k.Cell && cell.Expects(k.Check) })
-}
-
-// Expects reports whether a violation of the check is what the cell must find.
-func (c *Cell) Expects(check checker.Name) bool {
-	return c.ExpectInvalid && (len(c.ExpectChecks) == 0 || slices.Contains(c.ExpectChecks, check))
-}
-
-// Remark says what became of a cell's planted bug, if it has one to catch.
-func (c *Cell) Remark() string {
-	switch {
-	case !c.ExpectInvalid:
-		return ""
-	case c.Invalid > 0 && c.Verdict == checker.Invalid:
-		return "a run was invalid, but not by " + spelling.Join(c.ExpectChecks, " or ")
-	case c.Invalid > 0:
-		return "the planted bug was caught"
-	default:
-		return "the planted bug was not caught"
-	}
-}
-
-// Replay returns the command that shows a kind again, from its smallest run.
-func (c *Campaign) Replay(k *Kind) string {
-	if k.Shrunk != nil && k.Shrunk.Replay != "" {
-		return k.Shrunk.Replay
-	}
-	for i := range c.Failures {
-		if slices.Contains(k.Dirs, c.Failures[i].Dir) {
-			return c.Failures[i].Replay
-		}
-	}
-	return ""
-}

@@ -86,7 +86,7 @@ func Load(dir string) (*Run, error) {
 		// The streams can be judged again, so nothing is lost.
 		run.Warnings = append(run.Warnings, err.Error())
 	}
-	if run.Diagram, err = LoadDiagram(dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if run.Diagram, err = loadDiagram(dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		run.Warnings = append(run.Warnings, err.Error())
 	}
 	return run, nil

@@ -3,10 +3,8 @@ package results
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"os"
 	"path/filepath"
-	"syscall"
 	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
@@ -32,14 +30,6 @@ type Writer struct {
 	logBytes int
 	closed   bool
 	err      error
-}
-
-// stream is a file of lines and the whole lines that are yet to go there.
-type stream struct {
-	file    *os.File
-	size    int64
-	lines   int
-	pending []byte
 }
 
 // Create makes a run directory as MakeDir does, with empty streams in it.
@@ -86,8 +76,7 @@ func (w *Writer) WriteTest(data []byte) error {
 // Op adds a line to history.jsonl.
 func (w *Writer) Op(op *history.Op) {
 	if w.writable() {
-		w.ops.pending = append(op.AppendJSON(w.ops.pending), '\n')
-		w.ops.lines++
+		w.ops.add(op.AppendJSON(w.ops.pending))
 		w.spill()
 	}
 }
@@ -101,8 +90,7 @@ func (w *Writer) Method(op *history.Op) {
 		w.fail(path, err)
 	}
 	if w.writable() {
-		w.methods.pending = append(op.AppendJSON(w.methods.pending), '\n')
-		w.methods.lines++
+		w.methods.add(op.AppendJSON(w.methods.pending))
 		w.spill()
 	}
 }
@@ -110,8 +98,7 @@ func (w *Writer) Method(op *history.Op) {
 // Event adds a line to trace.jsonl.
 func (w *Writer) Event(e *history.Event) {
 	if w.writable() {
-		w.events.pending = append(e.AppendJSON(w.events.pending), '\n')
-		w.events.lines++
+		w.events.add(e.AppendJSON(w.events.pending))
 		w.spill()
 	}
 }
@@ -136,7 +123,7 @@ func (w *Writer) Incident(i *history.Incident) {
 	}
 	line, err := json.Marshal(&stamped)
 	w.fail(w.incidents.file.Name(), err)
-	w.incidents.pending = append(append(w.incidents.pending, line...), '\n')
+	w.incidents.add(append(w.incidents.pending, line...))
 	if ended {
 		_ = w.Flush()
 	}
@@ -211,30 +198,6 @@ func (w *Writer) fail(path string, err error) {
 	if w.err == nil && err != nil {
 		w.err = writeError(path, err)
 	}
-}
-
-func (s *stream) flush() error {
-	if len(s.pending) == 0 {
-		return nil
-	}
-	n, err := s.file.Write(s.pending)
-	if err != nil {
-		// A full disk takes part of a line. Readers cope if this fails too.
-		_ = s.file.Truncate(s.size + int64(bytes.LastIndexByte(s.pending[:n], '\n')+1))
-		return err
-	}
-	s.size += int64(n)
-	s.pending = s.pending[:0]
-	return nil
-}
-
-// sync is also where a network file system first admits to being full.
-func (s *stream) sync() error {
-	err := s.file.Sync()
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
-		return nil
-	}
-	return err
 }
 
 func appendFile(path string, data []byte) error {

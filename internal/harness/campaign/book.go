@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -10,6 +11,37 @@ import (
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/results/phrase"
 )
+
+// take books what a worker has done.
+func (r *runner) take(d done) error {
+	t, o := d.task, d.outcome
+	died, dead := errors.AsType[*death](d.err)
+	if d.err != nil && !dead {
+		return d.err
+	}
+	if t.Debt == nil && t.Plan.Backend != harness.Sim && (dead || o.Tally.Runs == 0) {
+		if rescued, err := r.rescue(t); err != nil {
+			return err
+		} else if rescued != nil {
+			o, dead = rescued, false
+		}
+	}
+	if dead {
+		o = r.mourn(t, died)
+	}
+	var err error
+	if t.Debt != nil {
+		r.settle(t.Debt, o)
+		err = r.discard(t.cell, t.Debt.Seed)
+	} else {
+		r.Backlog[t.cell].Spent += d.took
+		err = r.book(t, o)
+	}
+	if o.Error != "" {
+		return errors.New(o.Error)
+	}
+	return err
+}
 
 // book counts the runs of a search, and strikes their seeds off.
 func (r *runner) book(t *task, o *outcome) error {

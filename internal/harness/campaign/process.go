@@ -85,6 +85,15 @@ func (p *process) start() error {
 	return nil
 }
 
+func (p *process) work(tasks <-chan *task, reports chan<- done) {
+	defer p.stop()
+	for t := range tasks {
+		start := time.Now()
+		o, err := p.do(t.ctx, &t.job)
+		reports <- done{t, o, err, time.Since(start)}
+	}
+}
+
 // do has a job done. The end of ctx cuts the job short, and it still has an outcome.
 func (p *process) do(ctx context.Context, j *job) (*outcome, error) {
 	if p.cmd == nil {

@@ -3,7 +3,6 @@ package campaign
 import (
 	"cmp"
 	"context"
-	"errors"
 	"os"
 	"runtime"
 	"sync"
@@ -103,15 +102,6 @@ func (r *runner) reopen(ctx context.Context) error {
 	return r.salvage(ctx)
 }
 
-func (p *process) work(tasks <-chan *task, reports chan<- done) {
-	defer p.stop()
-	for t := range tasks {
-		start := time.Now()
-		o, err := p.do(t.ctx, &t.job)
-		reports <- done{t, o, err, time.Since(start)}
-	}
-}
-
 // direct hands out tasks until there are none left and all have come back.
 func (r *runner) direct(ctx context.Context, jobs int, tasks chan<- *task, reports <-chan done) {
 	ctx, abort := context.WithCancel(ctx)
@@ -163,40 +153,4 @@ func (r *runner) save() error {
 		return nil
 	}
 	return r.Save()
-}
-
-// take books what a worker has done.
-func (r *runner) take(d done) error {
-	t, o := d.task, d.outcome
-	died, dead := errors.AsType[*death](d.err)
-	if d.err != nil && !dead {
-		return d.err
-	}
-	if t.Debt == nil && t.Plan.Backend != harness.Sim && (dead || o.Tally.Runs == 0) {
-		rescued, err := r.rescue(t)
-		if err != nil {
-			return err
-		}
-		if rescued != nil && !dead {
-			rescued.Error = cmp.Or(o.Error, rescued.Error)
-		}
-		if rescued != nil {
-			o, dead = rescued, false
-		}
-	}
-	if dead {
-		o = r.mourn(t, died)
-	}
-	var err error
-	if t.Debt != nil {
-		r.settle(t.Debt, o)
-		err = r.discard(t.cell, t.Debt.Seed)
-	} else {
-		r.Backlog[t.cell].Spent += d.took
-		err = r.book(t, o)
-	}
-	if o.Error != "" {
-		return errors.New(o.Error)
-	}
-	return err
 }

@@ -35,6 +35,7 @@ func (r *runner) salvage(ctx context.Context) error {
 		t := r.newTask(ctx, cell)
 		switch t.Seeds, ok = r.Backlog[cell].isolate(seed); {
 		case ok:
+			// It is as if a worker had been given the seed, and had come back with nothing.
 			err = r.take(done{task: t, outcome: &outcome{}})
 			if err == nil {
 				err = r.discard(cell, seed)

@@ -126,3 +126,18 @@ func TestNoTwoCellsNameTheirRunsAlike(t *testing.T) {
 		}
 	}
 }
+
+func TestACampaignThatCannotWriteStopsAndLosesNothing(t *testing.T) {
+	s := begin(t, Spec{Seed: 1, Keep: 2}, cell("overlapping-reconfig", 20))
+	obstacle := filepath.Join(s.Found.Dir, runsDir)
+	err := s.Run(t.Context(), Options{Jobs: 1, Found: func(*results.Kind) { _ = os.WriteFile(obstacle, nil, 0o600) }})
+	if err == nil || !strings.Contains(err.Error(), obstacle) || os.Remove(obstacle) != nil {
+		t.Fatalf("got %v", err)
+	}
+	if s, err = Load(s.Found.Dir); err != nil || s.Finished || s.Found.Invalid == 0 {
+		t.Fatalf("got %+v, %v", s, err)
+	}
+	if c := finish(t, s); c.Runs != 20 || len(seedsRun(t, c.Dir)) != 20 || c.Kinds[0].Shrunk == nil || len(runsIn(s)) != len(s.Runs()) {
+		t.Errorf("%q hold %s", runsIn(s), verdicts(c))
+	}
+}

@@ -128,7 +128,7 @@ func readShard(out docker.ShardOutput, asked *Spec) (*State, error) {
 	case out.ExitCode != 0:
 		return nil, fmt.Errorf("it exited with %d: %s", out.ExitCode, phrase.Clip(strings.TrimSpace(out.Stderr), 300))
 	}
-	shard, err := Decode(out.Stdout)
+	shard, err := decodeState(out.Stdout)
 	if err != nil {
 		return nil, fmt.Errorf("its output cannot be read: %w", err)
 	}
