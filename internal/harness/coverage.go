@@ -22,12 +22,22 @@ type coverage struct {
 	gap string
 }
 
+// noteHole ends the trace, for the inside checks, at the first incident that tells of a
+// dropped event. They can do without the end of a trace, but would take what follows a hole
+// for a node that skipped a step.
+func (r *records) noteHole(i *history.Incident) {
+	if r.hole == nil && i.Type == history.Trouble && strings.HasPrefix(i.Text, clusters.ErrTraceCut.Error()) {
+		r.hole = new(i.Time)
+		for _, o := range r.objects {
+			o.hole = r.hole
+		}
+	}
+}
+
 func (r *records) coverage(complete bool) coverage {
 	d := r.system.Outside
 	switch {
-	case slices.ContainsFunc(r.incidents, func(i history.Incident) bool {
-		return i.Type == history.Trouble && strings.HasPrefix(i.Text, clusters.ErrTraceCut.Error())
-	}):
+	case r.hole != nil:
 		return coverage{cut: true}
 	case d == nil:
 		return coverage{}

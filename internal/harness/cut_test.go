@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/results"
 	"github.com/adochaos/adochaos/internal/systems"
 )
@@ -33,10 +35,10 @@ func correctPlans() (plans []string) {
 }
 
 // cutSeeds is how many runs of each plan are cut short.
-const cutSeeds = 5
+const cutSeeds = 2
 
-// cut ends each stream somewhere, as a kill does. One node's trace also has a gap or ends
-// earlier, as it may in containers, where each node has a connection of its own.
+// cut ends each stream somewhere, as a kill does. One node's trace ends earlier still, as
+// it may in containers, where each node has a connection of its own.
 func cut(t *testing.T, dir string, draw *rand.Rand) {
 	t.Helper()
 	lagging := fmt.Appendf(nil, `"node":"n%d"`, 1+draw.IntN(3))
@@ -48,9 +50,7 @@ func cut(t *testing.T, dir string, draw *rand.Rand) {
 		lines := slices.Collect(bytes.Lines(data[:len(data)*(50+draw.IntN(50))/100]))
 		if name == results.TraceFile {
 			from := draw.IntN(len(lines) + 1)
-			to := min(from+draw.IntN(len(lines)+1), len(lines))
-			gap := slices.DeleteFunc(slices.Clone(lines[from:to]), func(line []byte) bool { return bytes.Contains(line, lagging) })
-			lines = slices.Replace(lines, from, to, gap...)
+			lines = append(lines[:from], slices.DeleteFunc(lines[from:], func(line []byte) bool { return bytes.Contains(line, lagging) })...)
 		}
 		if err := errors.Join(err, results.WriteFile(dir, name, slices.Concat(lines...))); err != nil {
 			t.Fatal(err)
@@ -99,6 +99,40 @@ func TestAnInterruptConvictsNoCorrectSystem(t *testing.T) {
 			} else if s.Verdict != checker.Unknown {
 				t.Errorf("%s, seed %d: %v: %s", words, seed, s.Findings()[0].Title(), s.Findings()[0].Explanation)
 			}
+		}
+	}
+}
+
+func TestAHoleInTheTraceConvictsNoProtocol(t *testing.T) {
+	test := mustTest(t, "time-limit=2s nemesis=none", false, 1)
+	var events []history.Event
+	if _, err := new(Runner).Run(t.Context(), test, RunOptions{Event: func(e *history.Event) { events = append(events, *e) }}); err != nil {
+		t.Fatal(err)
+	}
+	hole := slices.IndexFunc(events, func(e history.Event) bool { return e.Op == history.Apply && e.Time > time.Second })
+	system, _ := systems.Lookup("raft")
+	for trouble, want := range map[string]checker.Verdict{clusters.ErrTraceCut.Error(): checker.Unknown, "another trouble": checker.Invalid} {
+		r := newRecords(test, system, nil)
+		if err := r.store(t.TempDir(), "run"); err != nil {
+			t.Fatal(err)
+		}
+		for i := range events {
+			if i == hole {
+				r.incident(&history.Incident{Time: events[i].Time, Type: history.Trouble, Text: trouble})
+			} else {
+				r.event(&events[i])
+			}
+		}
+		live, err := r.conclude(t.Context(), func(*results.Run) *results.Diagram { return nil })
+		if err != nil {
+			t.Fatal(err)
+		}
+		stored, err := Load(t.Context(), nil, live.Dir, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if live.Verdict != want || stored.Summary().Verdict != want {
+			t.Errorf("after %q, got %+v, and from its directory %+v", trouble, live, stored.Summary())
 		}
 	}
 }

@@ -2,6 +2,7 @@ package harness
 
 import (
 	"slices"
+	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
@@ -18,6 +19,8 @@ type records struct {
 	ops       []history.Op
 	incidents []history.Incident
 	tally     tally
+	// hole is when the first event was dropped from the trace, if one was.
+	hole *time.Duration
 	// A run over several objects has no streams, and records for each of its objects, which
 	// know their name and place. methods are its procedures' steps.
 	objects []*records
@@ -60,8 +63,10 @@ func (r *records) event(e *history.Event) {
 	} else {
 		r.tally.event(e)
 	}
-	for _, s := range r.streams {
-		s.Event(e)
+	if r.hole == nil || e.Time < *r.hole {
+		for _, s := range r.streams {
+			s.Event(e)
+		}
 	}
 	if r.writer != nil {
 		r.writer.Event(e)
@@ -83,6 +88,7 @@ func (r *records) op(op *history.Op) {
 func (r *records) incident(i *history.Incident) {
 	r.tally.incident(i)
 	r.incidents = append(r.incidents, *i)
+	r.noteHole(i)
 	r.passOn(i)
 	for _, s := range r.streams {
 		if c, ok := s.Stream.(checker.Eventual); ok {

@@ -39,6 +39,9 @@ func Load(ctx context.Context, catalog *systems.Catalog, dir string, tune func(*
 	if err := r.checkObjects(run); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
 	}
+	for i := range run.Incidents {
+		r.noteHole(&run.Incidents[i])
+	}
 	for i := range run.Methods {
 		r.method(&run.Methods[i])
 	}
