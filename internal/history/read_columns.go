@@ -58,9 +58,7 @@ func isProcess(word []byte) bool {
 // columnLine emits the operation in columns. Whole says that its line was ended.
 func (o *opReader) columnLine(columns []byte, l layout, whole bool) error {
 	if o.layout == inLog && l == inColumns {
-		// Jepsen's analysis quotes operations that its log has already shown.
-		o.skip()
-		return nil
+		return o.quotedLine(columns, whole)
 	}
 	if o.layout != unsettled {
 		l = o.layout
@@ -84,7 +82,25 @@ func (o *opReader) columnLine(columns []byte, l layout, whole bool) error {
 			o.warnings = append(o.warnings, fmt.Sprintf("%s: line %d has no line ending, so its value %v may be cut off", o.name, o.line, v))
 		}
 	}
+	if l == inLog {
+		o.logged[o.builder.outline()] = true
+	}
 	return o.emit(l)
+}
+
+// outline is an operation without its value, which Jepsen's analysis fills in.
+type outline struct{ process, typ, f string }
+
+func (b *opBuilder) outline() outline { return outline{b.process.plain(), b.typ.text, b.f.plain()} }
+
+// quotedLine skips bare columns in a log, where Jepsen's analysis quotes what the log has
+// shown. Any others are the history itself, which only looked like a log where it began.
+func (o *opReader) quotedLine(columns []byte, whole bool) error {
+	if o.parseColumns(columns, whole) == nil && !o.logged[o.builder.outline()] {
+		return o.errorAt(o.line, fmt.Errorf("the operation stands bare, but other words precede the one on line %d: write them all in one way", o.firstLine))
+	}
+	o.skip()
+	return nil
 }
 
 func (o *opReader) parseColumns(columns []byte, whole bool) error {

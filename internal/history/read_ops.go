@@ -20,7 +20,7 @@ func ReadOps(r io.Reader, name string, each func(*Op) error) (warnings []string,
 	if err != nil {
 		return nil, err
 	}
-	o := &opReader{source: s, each: each, cursor: cursor{names: map[string]string{}}}
+	o := &opReader{source: s, each: each, logged: map[outline]bool{}, cursor: cursor{names: map[string]string{}}}
 	for more := true; more && err == nil; {
 		more, err = o.step()
 	}
@@ -48,6 +48,10 @@ type opReader struct {
 	builder opBuilder
 	count   int
 	layout  layout
+	// firstLine has the operation that settled the layout.
+	firstLine int
+	// logged holds the operations of a log so far.
+	logged map[outline]bool
 	// closer ends the list that is open, if one is.
 	closer byte
 	// spread says that some operation took more than one line.
@@ -176,7 +180,7 @@ func (o *opReader) emit(l layout) error {
 	if err != nil {
 		return o.errorAt(o.line, err)
 	}
-	o.count++
+	o.count, o.firstLine = o.count+1, cmp.Or(o.firstLine, o.line)
 	return o.place(o.each(op), o.line)
 }
 

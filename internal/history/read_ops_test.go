@@ -106,6 +106,8 @@ func TestBadHistories(t *testing.T) {
 		{name: "unknown type in columns", text: asColumns + "0 :okay :read 1\n", fault: "line 4: type :okay"},
 		{name: "a damaged process", text: asColumns + "O :ok :read 1\n", fault: "line 4: process :O is neither"},
 		{name: "a lost process", text: notations()["old log"] + "INFO jepsen.util - :ok :read 1\n", fault: "line 4: type :read is not"},
+		{name: "a word before the first columns", text: "about " + asColumns, fault: "line 2: the operation stands bare, but other words precede the one on line 1"},
+		{name: "an analysis after the log", text: notations()["old log"] + "Linearizable prefix was:\n" + asColumns, warning: "line 5 and 2 more"},
 		{name: "short columns", text: "0 :invoke :read\n" + asColumns, fault: "line 1: the line ends too early"},
 		{name: "too deep in JSON", text: `{"f":"read","value":` + strings.Repeat("[", 1e6), fault: "line 1: lists and maps nest deeper than the limit of 200"},
 		{name: "too deep in EDN", text: "{:f :read :value " + strings.Repeat("#a #_(", 1e5), fault: "limit of 200"},
