@@ -9,7 +9,6 @@ import (
 	"github.com/adochaos/adochaos/internal/spelling"
 )
 
-
 // Describe says in a phrase what a quorum of c is.
 func Describe(c *history.Config) string {
 	switch {
