@@ -8,10 +8,7 @@
 package byzantine
 
 import (
-	"math/rand/v2"
-
 	"github.com/adochaos/adochaos/internal/clusters"
-	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -44,76 +41,4 @@ func Wrap(honest node.Protocol, spec node.Spec, forge func(*Agent) Forger) node.
 			return newLiar(a, honest, forge(a))
 		},
 	}
-}
-
-// Agent is what a Forger can know and do.
-type Agent struct {
-	Spec node.Spec
-	// Notary signs as this node only.
-	Notary  *bft.Notary
-	env     node.Env
-	conduct clusters.Conduct
-}
-
-// Self returns the Byzantine node.
-func (a *Agent) Self() node.ID { return a.env.Self() }
-
-// Rand returns the node's own randomness.
-func (a *Agent) Rand() *rand.Rand { return a.env.Rand() }
-
-// Tells reports whether a lie has been ordered.
-func (a *Agent) Tells(lie clusters.Lie) bool { return a.conduct.Lies&lie != 0 }
-
-// Targets returns the honest nodes to lie to.
-func (a *Agent) Targets() node.Set { return a.conduct.Targets }
-
-// Plot returns a random number that is the same for the same topic, such as a round,
-// on all Byzantine nodes, for as long as their orders stand.
-func (a *Agent) Plot(topic uint64) uint64 {
-	return rand.NewPCG(uint64(a.conduct.Seed), topic*0x9e3779b97f4a7c15).Uint64()
-}
-
-// Send sends a message that is a lie.
-func (a *Agent) Send(lie clusters.Lie, to node.ID, m wire.Message) {
-	a.confess(lie, to)
-	a.env.Send(to, m)
-}
-
-func (a *Agent) confess(lie clusters.Lie, to node.ID) {
-	a.env.Report(history.Event{Op: history.Lie, Value: lie.String(), For: to.Name()})
-}
-
-// Nudge returns a round near n or, at times, one in the far future.
-func (a *Agent) Nudge(n uint64) uint64 {
-	switch r := a.Rand(); r.IntN(8) {
-	case 0:
-		return n + 1<<(8+r.IntN(55))
-	case 1:
-		return ^uint64(r.IntN(2))
-	case 2, 3, 4:
-		return n - min(n, 1+r.Uint64N(2))
-	default:
-		return n + 1 + r.Uint64N(2)
-	}
-}
-
-// Spoil returns a copy of a certificate that is short, has a forged seal, or names
-// a signer twice. It may be given one too short to begin with, and pads that out.
-func (a *Agent) Spoil(c bft.Certificate) bft.Certificate {
-	r, out := a.Rand(), append(bft.Certificate{}, c...)
-	if len(out) == 0 {
-		return out
-	}
-	r.Shuffle(len(out), func(i, j int) { out[i], out[j] = out[j], out[i] })
-	full := bft.Quorum(a.Spec.Members)
-	out = out[:max(1, min(len(out), full)-1)]
-	how := r.IntN(3)
-	for how > 0 && len(out) < full {
-		seal := out[0]
-		if how == 1 {
-			seal.Signer = (a.Spec.Members &^ out.Claimed()).Pick(r)
-		}
-		out = append(out, seal)
-	}
-	return out
 }

@@ -21,8 +21,8 @@ type liar struct {
 	remembered  int
 }
 
-// TwinLie is how the trace names a message from a node's second copy.
-const TwinLie = "twin"
+// twinLie is how the trace names a message from a node's second copy.
+const twinLie = "twin"
 
 // envelope carries a message from one twin to another. The originals need none.
 type envelope struct{ data string }
@@ -141,7 +141,7 @@ func (l *liar) send(f *face, to node.ID, m wire.Message) {
 	case !accomplice && l.conduct.Lies != 0 && l.Targets().Has(to):
 		l.deceive(to, m)
 	case f == l.twin:
-		l.env.Report(history.Event{Op: history.Lie, Value: TwinLie, For: to.Name()})
+		l.env.Report(history.Event{Op: history.Lie, Value: twinLie, For: to.Name()})
 		l.env.Send(to, m)
 	default:
 		l.env.Send(to, m)

@@ -86,7 +86,7 @@ func TestTwinsShareAPastAndThenEachServesItsSide(t *testing.T) {
 	r.liar().Behave(clusters.Conduct{Twin: node.SetOf(3), Original: node.SetOf(4, 5)})
 	r.deliver(3, &word{"t"})
 	r.deliver(4, &word{"o"})
-	if r.told(3) != "a at" || r.told(4) != "a ao" || string(r.disk) != "ao" || !r.confessed(TwinLie, 3) {
+	if r.told(3) != "a at" || r.told(4) != "a ao" || string(r.disk) != "ao" || !r.confessed(twinLie, 3) {
 		t.Errorf("n3 hears %q, n4 hears %q, and the disk holds %q", r.told(3), r.told(4), r.disk)
 	}
 	// The sides change, and the copies stay who they are.

@@ -40,11 +40,7 @@ type replica struct {
 	notary    *bft.Notary
 	service   *bft.Service
 	wal       *wal.Log[record]
-	// named holds the signers that were reported last, which are mostly reported next.
-	named struct {
-		set   node.Set
-		names []history.Node
-	}
+	signers   node.NameCache
 
 	// Durable: no vote, proposal or timeout leaves before these are synced.
 	tree
@@ -148,9 +144,7 @@ func (r *replica) settle() {
 }
 
 func (r *replica) broadcast(m wire.Message) {
-	for id := range r.committee.Members.Without(r.id).All() {
-		r.env.Send(id, m)
-	}
+	node.Broadcast(r.env, r.committee.Members.Without(r.id), m)
 }
 
 func (r *replica) reject(from node.ID, why string) { bft.Reject(r.env, from, why) }

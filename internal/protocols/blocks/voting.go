@@ -73,7 +73,7 @@ func (r *replica) certify(l *link, qc *QC) {
 		add := history.Event{Op: history.Add, Round: l.View.round(), Parent: l.Parent.View.round(), Value: l.value}
 		// A later phase's certificate implies the first's, but not who signed that.
 		if qc.Phase == First {
-			add.Voters = r.signers(qc)
+			add.Voters = r.signers.Of(qc.Seals.Claimed())
 		}
 		r.env.Report(add)
 	}
@@ -83,7 +83,7 @@ func (r *replica) certify(l *link, qc *QC) {
 	}
 	committed := r.rules.Commits(qc.Phase, chain)
 	if committed.View > 0 {
-		r.env.Report(history.Event{Op: history.Commit, Round: committed.View.round(), Voters: r.signers(qc)})
+		r.env.Report(history.Event{Op: history.Commit, Round: committed.View.round(), Voters: r.signers.Of(qc.Seals.Claimed())})
 	}
 	if r.high.step().before(qc.step()) {
 		r.high = *qc
@@ -94,13 +94,6 @@ func (r *replica) certify(l *link, qc *QC) {
 		r.wal.Append(record{kind: proofRecord, qc: *qc})
 		r.execute(r.links[committed])
 	}
-}
-
-func (r *replica) signers(qc *QC) []history.Node {
-	if s := qc.Seals.Claimed(); s != r.named.set {
-		r.named.set, r.named.names = s, s.Names()
-	}
-	return r.named.names
 }
 
 // execute applies the blocks up to a committed one. If that is off the branch executed

@@ -43,9 +43,7 @@ func (o options) reach() Slot { return 2 * o.checkpointEvery }
 func (o options) window() Slot { return o.reach() + slack }
 
 // Leader returns the member that leads a ballot.
-func Leader(members node.Set, b Ballot) node.ID {
-	return members.Nth(int((b - 1) % Ballot(members.Len())))
-}
+func Leader(members node.Set, b Ballot) node.ID { return members.Turn(uint64(b)) }
 
 // OneHonest returns the test of whether a client of BPCon may believe some nodes.
 func OneHonest(members node.Set) func(node.Set) bool {

@@ -134,9 +134,7 @@ func (r *replica) take(from node.ID, m wire.Message) {
 
 // send gives this node its own copy last, and at once.
 func (r *replica) send(to node.Set, m wire.Message) {
-	for id := range (to & r.others).All() {
-		r.env.Send(id, m)
-	}
+	node.Broadcast(r.env, to&r.others, m)
 	if to.Has(r.self) {
 		r.take(r.self, m)
 	}

@@ -25,19 +25,18 @@ type store struct {
 	env   node.Env
 	bank  *register.Bank
 	wal   *wal.Log[register.Record]
-	calls map[register.Key][]call
+	calls map[register.Key]smr.Calls[call]
 }
 
 // call is a client that waits.
 type call struct {
-	client  node.Client
-	request *smr.Request
+	smr.Call
 	// reply is set if the change under way includes the command.
 	reply *smr.Reply
 }
 
 func boot(env node.Env, opts register.Options) *store {
-	s := &store{env: env, calls: map[register.Key][]call{}}
+	s := &store{env: env, calls: map[register.Key]smr.Calls[call]{}}
 	env.Report(history.Event{Op: history.Configure, Round: history.Root(), Config: opts.Quorums.Describe()})
 	opts.Env, opts.Owner, opts.Journal = env, s, s
 	s.bank = register.New(opts)
@@ -60,13 +59,12 @@ func (s *store) Request(from node.Client, m wire.Message) {
 	}
 	k := register.Key(request.Command.Key())
 	if request.Command.ID().Client != from || k == "" {
-		s.env.Reply(from, &smr.Reply{Attempt: request.Attempt, Result: smr.Invalid})
+		request.From(from).Answer(s.env, smr.Invalid)
 		return
 	}
-	if i := slices.IndexFunc(s.calls[k], func(c call) bool { return c.client == from }); i >= 0 {
-		s.calls[k] = slices.Delete(s.calls[k], i, i+1)
-	}
-	s.calls[k] = append(s.calls[k], call{client: from, request: request})
+	calls := s.calls[k]
+	calls.Put(call{Call: request.From(from)})
+	s.calls[k] = calls
 	s.bank.Propose(k)
 }
 
@@ -79,8 +77,8 @@ func (s *store) Change(k register.Key, current register.Value) register.Change {
 	change := register.Change{Next: current, ReadOnly: true}
 	for i := range s.calls[k] {
 		c := &s.calls[k][i]
-		command, fresh := c.request.Command, true
-		c.reply = &smr.Reply{Attempt: c.request.Attempt}
+		command, fresh := c.Command, true
+		c.reply = &smr.Reply{Attempt: c.Attempt}
 		if command.ReadOnly() {
 			c.reply.Result = machine.Execute(command)
 		} else {
@@ -105,7 +103,7 @@ func (s *store) Change(k register.Key, current register.Value) register.Change {
 func (s *store) Chosen(k register.Key) {
 	s.calls[k] = slices.DeleteFunc(s.calls[k], func(c call) bool {
 		if c.reply != nil {
-			s.env.Reply(c.client, c.reply)
+			s.env.Reply(c.Client, c.reply)
 		}
 		return c.reply != nil
 	})
@@ -116,8 +114,6 @@ func (s *store) Chosen(k register.Key) {
 
 // Failed implements register.Owner.
 func (s *store) Failed(k register.Key) {
-	for _, c := range s.calls[k] {
-		s.env.Reply(c.client, &smr.Reply{Attempt: c.request.Attempt, Status: smr.Abandoned})
-	}
+	s.calls[k].Abandon(s.env, 0)
 	delete(s.calls, k)
 }

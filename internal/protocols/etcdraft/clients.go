@@ -1,8 +1,6 @@
 package etcdraft
 
 import (
-	"slices"
-
 	"go.etcd.io/raft/v3"
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -13,8 +11,7 @@ import (
 // call is a client's open request. Any node takes one: the library hands writes and
 // ReadIndex on to the leader.
 type call struct {
-	client  node.Client
-	request *smr.Request
+	smr.Call
 	// A read that is confirmed may be served once index is applied.
 	confirmed bool
 	index     uint64
@@ -24,7 +21,7 @@ type call struct {
 func (r *replica) Request(from node.Client, m wire.Message) {
 	switch m := m.(type) {
 	case *smr.Request:
-		r.onCommand(from, m)
+		r.onCommand(m.From(from))
 	case *smr.Reconfigure:
 		if r.takesOrder(from, m.Attempt) {
 			r.goal = m.Voters.Without(0)
@@ -49,48 +46,36 @@ func (r *replica) takesOrder(from node.Client, attempt smr.Attempt) bool {
 	return true
 }
 
-func (r *replica) onCommand(from node.Client, m *smr.Request) {
+func (r *replica) onCommand(c smr.Call) {
 	taken := r.raft.BasicStatus().Lead != raft.None
 	switch {
-	case m.Command.ID().Client != from:
-		r.env.Reply(from, &smr.Reply{Attempt: m.Attempt, Result: smr.Invalid})
+	case c.Command.ID().Client != c.Client:
+		c.Answer(r.env, smr.Invalid)
 		return
 	case !taken:
-	case m.Command.ReadOnly():
+	case c.Command.ReadOnly():
 		// No two commands are the same, as the library demands of a read's context.
-		r.raft.ReadIndex([]byte(m.Command))
+		r.raft.ReadIndex([]byte(c.Command))
 	default:
-		taken = r.raft.Propose([]byte(m.Command)) == nil
+		taken = r.raft.Propose([]byte(c.Command)) == nil
 	}
 	if !taken {
-		r.env.Reply(from, &smr.Reply{Attempt: m.Attempt, Status: smr.Refused})
+		c.Refuse(r.env, 0)
 		return
 	}
-	r.waiting = slices.DeleteFunc(r.waiting, func(old call) bool { return old.client == from })
-	r.waiting = append(r.waiting, call{client: from, request: m})
-}
-
-func (r *replica) find(c smr.Command) int {
-	return slices.IndexFunc(r.waiting, func(w call) bool { return w.request.Command == c })
-}
-
-func (r *replica) answer(c smr.Command, result smr.Result) {
-	if i := r.find(c); i >= 0 {
-		r.env.Reply(r.waiting[i].client, &smr.Reply{Attempt: r.waiting[i].request.Attempt, Result: result})
-		r.waiting = slices.Delete(r.waiting, i, i+1)
-	}
+	r.waiting.Put(call{Call: c})
 }
 
 // serveReads notes the reads that the leader has confirmed, and answers those that are due.
 func (r *replica) serveReads(confirmed []raft.ReadState) {
 	for _, state := range confirmed {
-		if i := r.find(smr.Command(state.RequestCtx)); i >= 0 {
-			r.waiting[i].confirmed, r.waiting[i].index = true, state.Index
+		if w := r.waiting.Find(smr.Command(state.RequestCtx)); w != nil {
+			w.confirmed, w.index = true, state.Index
 		}
 	}
 	for i := len(r.waiting) - 1; i >= 0; i-- {
 		if w := r.waiting[i]; w.confirmed && w.index <= r.applied {
-			r.answer(w.request.Command, r.machine.Execute(w.request.Command))
+			r.waiting.Answer(r.env, w.Command, r.machine.Execute(w.Command))
 		}
 	}
 }

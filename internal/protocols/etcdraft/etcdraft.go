@@ -40,7 +40,7 @@ type replica struct {
 
 	// silence counts the ticks without a leader, and at patience the node campaigns.
 	silence, patience int
-	waiting           []call
+	waiting           smr.Calls[call]
 	// goal holds the voters that a leader was asked for, if any.
 	goal node.Set
 }

@@ -19,7 +19,7 @@ func (r *replica) apply(entries []*raftpb.Entry) {
 			r.config, changed = r.raft.ApplyConfChange(change), true
 		case command != "":
 			if result, ok := r.machine.Apply(command); ok {
-				r.answer(command, result)
+				r.waiting.Answer(r.env, command, result)
 			}
 		}
 	}

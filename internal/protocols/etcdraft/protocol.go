@@ -47,13 +47,9 @@ func Options() []settings.Option {
 // New returns the node as spec describes it. Its settings must be among Options.
 func New(spec node.Spec) (node.Protocol, error) {
 	opts := options{
-		members: spec.Members, timeout: spec.Timeout(), preVote: spec.Settings["pre-vote"] == "on",
+		members: spec.Members, scheme: membership.Named(spec.Settings["reconfig"]), timeout: spec.Timeout(),
+		preVote:      spec.Settings["pre-vote"] == "on",
 		messageBytes: uint64(spec.Settings.Int("message-bytes")), snapshotEvery: uint64(spec.Settings.Int("snapshot-every")),
-	}
-	for _, s := range membership.Schemes() {
-		if string(s.Name()) == spec.Settings["reconfig"] {
-			opts.scheme = s
-		}
 	}
 	return node.Protocol{
 		Messages: wire.NewTable(append(smr.Messages(), &envelope{})...),

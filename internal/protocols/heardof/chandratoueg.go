@@ -10,7 +10,7 @@ import (
 func ChandraToueg() Variant { return byMajority(rounds.CoordinatedMRU, chandraToueg) }
 
 func chandraToueg(x rules) []rounds.SubRound {
-	coord := func(p *process) node.ID { return p.Members.Nth(int((p.Phase - 1) % rounds.Phase(p.Members.Len()))) }
+	coord := func(p *process) node.ID { return p.Members.Turn(uint64(p.Phase)) }
 	return []rounds.SubRound{
 		{ // The coordinator finds a safe value.
 			Send: func(p *process, to node.ID) message {

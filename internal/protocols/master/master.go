@@ -165,7 +165,7 @@ func (a *Agent) Request(from node.Client, m wire.Message) {
 	)
 	switch m := m.(type) {
 	case *smr.Reconfigure:
-		attempt, w.goal = m.Attempt, m.Voters&^1
+		attempt, w.goal = m.Attempt, m.Voters.Without(0)
 	case *smr.Transfer:
 		attempt, w.leader = m.Attempt, m.To
 	default:

@@ -3,7 +3,6 @@ package master
 import (
 	"cmp"
 	"fmt"
-	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/caspaxos/register"
@@ -57,7 +56,7 @@ func (s *seat) isChief() bool { return s.survey != nil && s.state.Chief == s.id 
 // wait leaves the office to another, who has a timeout or two to be heard.
 func (s *seat) wait() {
 	s.bidding, s.survey = false, nil
-	s.env.SetTimer(seatTimer, s.Timeout+time.Duration(s.env.Rand().Int64N(int64(s.Timeout))))
+	s.env.SetTimer(seatTimer, node.Jitter(s.env, s.Timeout))
 }
 
 func (s *seat) tick() {
@@ -81,10 +80,7 @@ func (s *seat) tick() {
 }
 
 func (s *seat) announce() {
-	m := &announcement{s.state}
-	for id := range (s.Masters | s.state.Goal | s.state.Active.Quorums.Acceptors | s.state.Latest.Quorums.Acceptors).All() {
-		s.env.Send(id, m)
-	}
+	node.Broadcast(s.env, s.Masters|s.state.Goal|s.state.Active.Quorums.Acceptors|s.state.Latest.Quorums.Acceptors, &announcement{s.state})
 }
 
 func (s *seat) onPulse(from node.ID, status Status) {

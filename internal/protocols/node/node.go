@@ -80,6 +80,18 @@ type Env interface {
 	Halt(cause error)
 }
 
+// Broadcast sends m to each of the nodes, in order.
+func Broadcast(env Env, to Set, m wire.Message) {
+	for id := range to.All() {
+		env.Send(id, m)
+	}
+}
+
+// Jitter returns a random wait from d up to twice that, so that rivals seldom move at once.
+func Jitter(env Env, d time.Duration) time.Duration {
+	return d + time.Duration(env.Rand().Int64N(int64(d)))
+}
+
 // Disk is a node's one file. At most one write may be under way. Until done is
 // called, the data must not change, and a power loss may keep any prefix of it,
 // perhaps followed by zeros. Protocols use it through package wal.

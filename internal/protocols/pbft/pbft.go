@@ -35,9 +35,7 @@ func (v View) round() history.Round { return history.NewRound(uint64(v)) }
 func (n Slot) tree() string         { return strconv.FormatUint(uint64(n), 10) }
 
 // Primary returns the member that leads v.
-func (v View) Primary(members node.Set) node.ID {
-	return members.Nth(int((v - 1) % View(members.Len())))
-}
+func (v View) Primary(members node.Set) node.ID { return members.Turn(uint64(v)) }
 
 const (
 	// viewTimer runs while a request, or the start of a view, is awaited.
@@ -159,7 +157,5 @@ func (r *replica) leads() bool      { return r.primary() == r.id }
 func (r *replica) isQuorum(s node.Set) bool { return s.Len() >= r.rules.quorum(r.members) }
 
 func (r *replica) broadcast(m wire.Message) {
-	for id := range r.members.Without(r.id).All() {
-		r.env.Send(id, m)
-	}
+	node.Broadcast(r.env, r.members.Without(r.id), m)
 }

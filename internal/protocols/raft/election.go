@@ -2,7 +2,6 @@ package raft
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -30,7 +29,7 @@ type candidacy struct {
 }
 
 func (r *replica) resetElectionTimer() {
-	r.env.SetTimer(electionTimer, r.timeout+time.Duration(r.env.Rand().Int64N(int64(r.timeout))))
+	r.env.SetTimer(electionTimer, node.Jitter(r.env, r.timeout))
 }
 
 func (r *replica) onElectionTimeout() {
@@ -87,9 +86,7 @@ func (r *replica) requestVotes() {
 	if !c.open {
 		return
 	}
-	for id := range (r.log.config().AllVoters() &^ c.votes).Without(r.id).All() {
-		r.env.Send(id, c.request)
-	}
+	node.Broadcast(r.env, (r.log.config().AllVoters() &^ c.votes).Without(r.id), c.request)
 	r.env.SetTimer(tickTimer, r.timeout/ticksPerTimeout)
 }
 

@@ -4,6 +4,7 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/membership"
 	"github.com/adochaos/adochaos/internal/protocols/node"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
 // leadership is what a leader knows for the length of its term.
@@ -16,8 +17,8 @@ type leadership struct {
 	// probe is the last heartbeat sent, and probed says that it was in this tick.
 	probe  probe
 	probed bool
-	reads  []read
-	writes []write
+	reads  smr.Calls[read]
+	writes smr.Calls[smr.Call]
 
 	// goal is the membership that was asked for, or empty.
 	goal node.Set
@@ -25,9 +26,7 @@ type leadership struct {
 	successor node.ID
 	giveUp    int
 
-	// voters are the last commit's, whose names the next one can mostly reuse.
-	voters     node.Set
-	voterNames []history.Node
+	voters node.NameCache
 }
 
 // progress is what the leader knows of one node, itself included.
@@ -143,46 +142,6 @@ func (r *replica) onStored(id node.ID, i index) {
 	r.serveReads()
 	r.handOver()
 	r.advanceMembership()
-}
-
-// advanceCommit commits the highest entry that the rules allow.
-func (r *replica) advanceCommit() {
-	l := r.leadership
-	members := r.log.config().AllVoters()
-	best, voters := r.commit, node.Set(0)
-	for id := range members.All() {
-		i := l.peers[id].match
-		if i <= best {
-			continue
-		}
-		if holders := r.holders(members, i); r.isQuorum(holders) && r.rules.commitsByCount(r, i) {
-			best, voters = i, holders
-		}
-	}
-	if best == r.commit {
-		return
-	}
-	if voters != l.voters {
-		l.voters, l.voterNames = voters, voters.Names()
-	}
-	// Entries of earlier terms join the trunk as ancestors, with no quorum of their own.
-	for i, t := r.commit+1, r.log.termAt(best); i <= best; i++ {
-		if r.log.termAt(i) == t {
-			r.env.Report(history.Event{Op: history.Commit, Round: position{t, i}.round(), Voters: l.voterNames})
-		}
-	}
-	r.applyUpTo(best)
-}
-
-// holders returns those of the nodes that have stored the log up to i.
-func (r *replica) holders(nodes node.Set, i index) node.Set {
-	var s node.Set
-	for id := range nodes.All() {
-		if r.leadership.peers[id].match >= i {
-			s = s.With(id)
-		}
-	}
-	return s
 }
 
 func (r *replica) sendHeartbeats() {

@@ -49,13 +49,8 @@ func Bugs() []node.Bug { return bugs().List() }
 // Options and Bugs.
 func New(spec node.Spec) (node.Protocol, error) {
 	opts := options{
-		members: spec.Members, timeout: spec.Timeout(),
+		members: spec.Members, scheme: membership.Named(spec.Settings["reconfig"]), timeout: spec.Timeout(),
 		batch: spec.Settings.Int("batch"), snapshotEvery: index(spec.Settings.Int("snapshot-every")),
-	}
-	for _, s := range membership.Schemes() {
-		if string(s.Name()) == spec.Settings["reconfig"] {
-			opts.scheme = s
-		}
 	}
 	return node.Protocol{
 		Messages: wire.NewTable(append(smr.Messages(), &voteRequest{}, &voteReply{}, &appendRequest{}, &appendReply{},

@@ -23,8 +23,8 @@ const (
 	GuardedWrite Verb = "guarded-write" // key owner
 )
 
-// LeaseTicks is TimeoutLock's TIMEOUT: a holder outlasts so many ticks and no more.
-const LeaseTicks = 2
+// leaseTicks is TimeoutLock's TIMEOUT: a holder outlasts so many ticks and no more.
+const leaseTicks = 2
 
 // lock is a line of owners, of which the first holds it. Figure A.1 keeps the number
 // being served apart, and starts it at 0 while the first ticket is 1, so that nobody
@@ -73,7 +73,7 @@ func (l *lock) tick(args *arguments) Result {
 		return Invalid
 	}
 	if len(l.line) > 0 {
-		if l.idle++; l.idle > LeaseTicks {
+		if l.idle++; l.idle > leaseTicks {
 			l.leave(0)
 		}
 	}

@@ -64,11 +64,11 @@ type skeptic struct {
 	scratch statement
 }
 
-// MaxTail is the most commands in an input beyond its d. No chain in an honest node's
+// maxTail is the most commands in an input beyond its d. No chain in an honest node's
 // evidence then has more beyond that outcome's d, and no echo more than twice as many.
-const MaxTail = bft.MaxBatch / 2
+const maxTail = bft.MaxBatch / 2
 
-func fits(tail bft.Batch) bool { return len(tail) <= MaxTail && tail.Fits() }
+func fits(tail bft.Batch) bool { return len(tail) <= maxTail && tail.Fits() }
 
 func (s *skeptic) seal(n *Note) { n.Seal = Sign(s.notary, n.Place, n.Chain) }
 
@@ -123,7 +123,7 @@ func (s *skeptic) recompute(o *Outcome) bool {
 	if !o.needsBasis() {
 		return o.Basis == nil
 	}
-	return o.Basis != nil && o.Basis.Place == s.tower.Before(o.Place) && o.Basis.D == o.Upper().Tip() && s.recompute(o.Basis)
+	return o.Basis != nil && o.Basis.Place == s.tower.Before(o.Place) && o.Basis.D == o.upper().Tip() && s.recompute(o.Basis)
 }
 
 // needsBasis reports whether u may rest on one node's word. The evidence of section 9.5

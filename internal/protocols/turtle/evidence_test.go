@@ -62,7 +62,7 @@ func TestOnlyTrueEvidencePasses(t *testing.T) {
 		"a false basis":           func(o *Outcome) { o.Basis.Evidence = o.Basis.Evidence[1:] },
 		"a basis of another step": func(o *Outcome) { o.Basis = c.echoes("abc", "abc", "abc") },
 		"a needless basis":        func(o *Outcome) { *o = *c.echoes("a", "a", "a"); o.Basis = &Outcome{} },
-		"an endless chain":        func(o *Outcome) { *o = *c.echoes("", "", strings.Repeat("a", MaxTail+1)) },
+		"an endless chain":        func(o *Outcome) { *o = *c.echoes("", "", strings.Repeat("a", maxTail+1)) },
 		"a start that is not empty": func(o *Outcome) {
 			*o = Outcome{U: word("a")}
 		},
@@ -103,9 +103,9 @@ func TestANoteMustFollowFromItsGrounds(t *testing.T) {
 		"one that extends only d":   {input("c"), unfounded},
 		"one on another base":       {signed(2, Place{2, 0}, Chain{Tail: word("b")}, output), unfounded},
 		"one that no client signed": {input("b!"), forgedCommand},
-		"one that is too long":      {input(strings.Repeat("b", MaxTail+1)), illFormed},
+		"one that is too long":      {input(strings.Repeat("b", maxTail+1)), illFormed},
 		"one that was changed":      {moved, badSignature},
-		"another node's":            {signed(3, Place{2, 0}, output.Upper(), output), badSignature},
+		"another node's":            {signed(3, Place{2, 0}, output.upper(), output), badSignature},
 		"the x of its inputs":       {signed(2, Place{1, 1}, Chain{Tail: word("ab")}, x), ""},
 		"a longer x":                {signed(2, Place{1, 1}, Chain{Tail: word("abc")}, x), unfounded},
 	} {

@@ -24,13 +24,8 @@ type led struct {
 	expired bool
 }
 
-// Leader returns the leader of a turtle. That of the first is the first member.
-func Leader(members node.Set, turtle Number) node.ID {
-	return members.Nth(int((turtle - 1) % Number(members.Len())))
-}
-
 func (l *led) input(turtle Number, heard []Counted) *Note {
-	leader, fresh := Leader(l.members, turtle), turtle != l.turtle
+	leader, fresh := l.members.Turn(uint64(turtle)), turtle != l.turtle
 	if fresh {
 		l.begin(turtle)
 	}

@@ -55,8 +55,8 @@ type Outcome struct {
 	Basis *Outcome
 }
 
-// Upper returns u.
-func (o *Outcome) Upper() Chain { return Chain{o.D, o.U} }
+// upper returns u.
+func (o *Outcome) upper() Chain { return Chain{o.D, o.U} }
 
 // Exhibit is a signed chain: an outcome's D, and then Tail.
 type Exhibit struct {

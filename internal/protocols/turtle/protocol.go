@@ -38,7 +38,7 @@ func Options() []settings.Option {
 		},
 		{
 			Name: "batch", Default: "64", Help: "the most undecided commands that a node extends a chain to",
-			Check: settings.IntBetween(1, MaxTail), Draws: []string{"1", "2", "64", "64", "64"},
+			Check: settings.IntBetween(1, maxTail), Draws: []string{"1", "2", "64", "64", "64"},
 		},
 		{
 			Name: "snapshot-every", Default: "64", Help: "the commands between two checkpoints",

@@ -100,7 +100,7 @@ func (r *replica) learn(o *Outcome, path Chain) {
 		}
 		return onTrack && reaches
 	}
-	if follow(path) || follow(r.entry.Upper()) {
+	if follow(path) || follow(r.entry.upper()) {
 		return
 	}
 	for _, t := range r.steps {

@@ -189,9 +189,7 @@ func (r *replica) countEarly() {
 }
 
 func (r *replica) broadcast(m wire.Message) {
-	for id := range r.tower.members.Without(r.env.Self()).All() {
-		r.env.Send(id, m)
-	}
+	node.Broadcast(r.env, r.tower.members.Without(r.env.Self()), m)
 }
 
 // reject notes a flaw in the trace, and reports whether there was one.

@@ -64,7 +64,7 @@ func (r *replica) advance() {
 // begin gives the turtle an input, unless no node has anything to decide.
 func (r *replica) begin() {
 	heard := r.steps[0].notes
-	if len(heard) == 0 && r.log.service.Oldest() == "" && r.entry.Upper().Len() <= r.log.tip.Length {
+	if len(heard) == 0 && r.log.service.Oldest() == "" && r.entry.upper().Len() <= r.log.tip.Length {
 		return
 	}
 	if n := r.proposer.input(r.turtle(), heard); n != nil {
@@ -77,7 +77,7 @@ type own struct{ *replica }
 
 func (p own) input(turtle Number, _ []Counted) *Note {
 	kept := p.tower.rules.kept(p.entry)
-	added := p.log.service.Sorted(p.opts.batch-len(kept), p.entry.Upper().Len(), func(c smr.Command) bool {
+	added := p.log.service.Sorted(p.opts.batch-len(kept), p.entry.upper().Len(), func(c smr.Command) bool {
 		return slices.ContainsFunc(kept, func(o bft.Order) bool { return o.Command == c })
 	})
 	return &Note{Place: Place{Turtle: turtle}, Chain: Chain{p.entry.D, slices.Concat(kept, added)}, Grounds: p.entry}
@@ -145,7 +145,7 @@ func (r *replica) releaseWhenDurable() {
 
 // ownInput returns what the node's input holds beyond the entry's d.
 func (r *replica) ownInput() bft.Batch {
-	rest, _ := r.sent[0].Chain.Beyond(r.entry.Upper())
+	rest, _ := r.sent[0].Chain.Beyond(r.entry.upper())
 	return rest
 }
 
@@ -156,7 +156,7 @@ func (r *replica) count(from node.ID, n Note) {
 	if t.senders.Has(from) {
 		return
 	}
-	rest, ok := n.Chain.Beyond(r.entry.Upper())
+	rest, ok := n.Chain.Beyond(r.entry.upper())
 	if !ok {
 		r.reject(from, dropsDecision)
 		return

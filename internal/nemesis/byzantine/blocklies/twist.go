@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
 	"github.com/adochaos/adochaos/internal/protocols/blocks"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -109,8 +110,6 @@ func (f *forger) reclaim(tc *blocks.TC) *blocks.TC {
 	return &blocks.TC{View: tc.View, Claims: append(claims, blocks.Claim{High: high, Seal: seal})}
 }
 
-func (f *forger) nudge(v blocks.View) blocks.View { return blocks.View(f.Nudge(uint64(v))) }
-
 func (f *forger) shift(m wire.Message) wire.Message {
 	switch m := m.(type) {
 	case *blocks.Proposal:
@@ -124,7 +123,7 @@ func (f *forger) shift(m wire.Message) wire.Message {
 		if f.Rand().IntN(2) == 0 {
 			b.Phase++
 		} else {
-			b.View = f.nudge(b.View)
+			b.View = byzantine.Nudge(f.Agent, b.View)
 		}
 		return f.vote(b)
 	case *blocks.News:
@@ -133,7 +132,7 @@ func (f *forger) shift(m wire.Message) wire.Message {
 		news.QC.Phase++
 		return &news
 	case *blocks.Timeout:
-		return f.timeout(f.nudge(m.View), m.News)
+		return f.timeout(byzantine.Nudge(f.Agent, m.View), m.News)
 	case *blocks.Branch:
 		branch := slices.Clone(m.Blocks)
 		i := f.Rand().IntN(len(branch))
@@ -141,7 +140,7 @@ func (f *forger) shift(m wire.Message) wire.Message {
 		return &blocks.Branch{Blocks: branch}
 	case *blocks.Attestation:
 		c := m.Checkpoint
-		c.Height = f.Nudge(c.Height)
+		c.Height = byzantine.Nudge(f.Agent, c.Height)
 		return &blocks.Attestation{Checkpoint: c, Seal: f.Notary.Sign(blocks.CheckpointDomain, &c)}
 	case *blocks.Snapshot:
 		s := *m
@@ -154,10 +153,9 @@ func (f *forger) shift(m wire.Message) wire.Message {
 // shiftBlock changes the view, or a command, which its client then has not signed.
 func (f *forger) shiftBlock(b blocks.Block) blocks.Block {
 	if len(b.Batch) == 0 || f.Plot(uint64(b.View))&2 == 0 {
-		b.View = f.nudge(b.View)
+		b.View = byzantine.Nudge(f.Agent, b.View)
 		return b
 	}
-	b.Batch = slices.Clone(b.Batch)
-	b.Batch[0].Command += "0"
+	b.Batch = byzantine.Tamper(b.Batch, 0)
 	return b
 }

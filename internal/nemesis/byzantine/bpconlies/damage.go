@@ -1,34 +1,31 @@
 package bpconlies
 
 import (
-	"slices"
-
+	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/byzpaxos"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
-
-func nudge[T ~uint64](f *forger, n *T) { *n = T(f.Nudge(uint64(*n))) }
 
 // shift moves a ballot or a slot, or alters a command.
 func (f *forger) shift(m wire.Message) wire.Message {
 	switch m := m.(type) {
 	case *byzpaxos.OneA:
 		out := *m
-		nudge(f, &out.Ballot)
+		out.Ballot = byzantine.Nudge(f.Agent, out.Ballot)
 		return &out
 	case *byzpaxos.OneB:
 		out := *m
 		if f.Rand().IntN(2) == 0 {
-			nudge(f, &out.Ballot)
+			out.Ballot = byzantine.Nudge(f.Agent, out.Ballot)
 		} else {
-			nudge(f, &out.Base)
+			out.Base = byzantine.Nudge(f.Agent, out.Base)
 		}
 		return f.signed(&out)
 	case *byzpaxos.Attest:
 		out := *m
 		if f.Rand().IntN(2) == 0 {
-			nudge(f, &out.Slot)
+			out.Slot = byzantine.Nudge(f.Agent, out.Slot)
 		} else {
 			out.Digest[0]++
 		}
@@ -36,12 +33,12 @@ func (f *forger) shift(m wire.Message) wire.Message {
 		return &out
 	case *byzpaxos.Status:
 		out := *m
-		nudge(f, &out.Wish)
-		nudge(f, &out.Executed)
+		out.Wish = byzantine.Nudge(f.Agent, out.Wish)
+		out.Executed = byzantine.Nudge(f.Agent, out.Executed)
 		return &out
 	case *byzpaxos.Checkpoint:
 		out := *m
-		nudge(f, &out.Slot)
+		out.Slot = byzantine.Nudge(f.Agent, out.Slot)
 		return &out
 	}
 	return restep(m, f.shiftStep)
@@ -50,12 +47,11 @@ func (f *forger) shift(m wire.Message) wire.Message {
 func (f *forger) shiftStep(s *byzpaxos.Step) bool {
 	switch how := f.Rand().IntN(3); {
 	case how == 0:
-		nudge(f, &s.Slot)
+		s.Slot = byzantine.Nudge(f.Agent, s.Slot)
 	case how == 1 || len(s.Value) == 0:
-		nudge(f, &s.Ballot)
+		s.Ballot = byzantine.Nudge(f.Agent, s.Ballot)
 	default:
-		s.Value = slices.Clone(s.Value)
-		s.Value[0].Command += "0"
+		s.Value = byzantine.Tamper(s.Value, 0)
 	}
 	return true
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/clusters"
+	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/pbft"
@@ -16,32 +17,32 @@ func (f *forger) shift(m wire.Message) wire.Message {
 	switch m := m.(type) {
 	case *pbft.PrePrepare:
 		if len(m.Batch) > 0 && f.Rand().IntN(2) == 0 {
-			return f.propose(f.with(m.Claim, tamper(m.Batch)))
+			return f.propose(f.with(m.Claim, byzantine.Tamper(m.Batch, 0)))
 		}
 		return f.propose(pbft.Proposal{Claim: f.nudge(m.Claim), Batch: m.Batch})
 	case *pbft.Checkpoint:
-		mark := pbft.Mark{Slot: pbft.Slot(f.Nudge(uint64(m.Slot))), Digest: m.Digest}
+		mark := pbft.Mark{Slot: byzantine.Nudge(f.Agent, m.Slot), Digest: m.Digest}
 		return &pbft.Checkpoint{Mark: mark, Seal: f.Notary.Sign(pbft.Checkpointing, &mark)}
 	case *pbft.ViewChange:
 		// A whole number of turns away, the view has the same primary.
-		turns := pbft.View(f.Nudge(1)) - 1
+		turns := byzantine.Nudge(f.Agent, pbft.View(1)) - 1
 		return pbft.NewViewChange(f.Notary, m.View+turns*pbft.View(f.Spec.Members.Len()), m.Evidence)
 	case *pbft.NewView:
-		return pbft.NewNewView(f.Notary, pbft.View(f.Nudge(uint64(m.View))), m.Reports, m.Evidence)
+		return pbft.NewNewView(f.Notary, byzantine.Nudge(f.Agent, m.View), m.Reports, m.Evidence)
 	case *pbft.Status:
 		s := *m
-		s.View, s.Executed = pbft.View(f.Nudge(uint64(s.View))), pbft.Slot(f.Nudge(uint64(s.Executed)))
+		s.View, s.Executed = byzantine.Nudge(f.Agent, s.View), byzantine.Nudge(f.Agent, s.Executed)
 		return &s
 	case *pbft.Decision:
 		d := *m
-		if d.Batch = tamper(d.Batch); len(d.Batch) == 0 {
+		if d.Batch = byzantine.Tamper(d.Batch, 0); len(d.Batch) == 0 {
 			d.Claim = f.nudge(d.Claim)
 		}
 		return &d
 	case *pbft.Transfer:
 		return &pbft.Transfer{Stable: m.Stable, State: smr.NewMachine().Snapshot()}
 	case *pbft.Relay:
-		return &pbft.Relay{Order: tamper(bft.Batch{m.Order})[0]}
+		return &pbft.Relay{Order: byzantine.Tamper(bft.Batch{m.Order}, 0)[0]}
 	}
 	return f.revote(m, f.nudge)
 }
@@ -49,21 +50,13 @@ func (f *forger) shift(m wire.Message) wire.Message {
 func (f *forger) nudge(c pbft.Claim) pbft.Claim {
 	switch f.Rand().IntN(5) {
 	case 0, 1:
-		c.View = pbft.View(f.Nudge(uint64(c.View)))
+		c.View = byzantine.Nudge(f.Agent, c.View)
 	case 2, 3:
-		c.Slot = pbft.Slot(f.Nudge(uint64(c.Slot)))
+		c.Slot = byzantine.Nudge(f.Agent, c.Slot)
 	default:
-		c.Parent = pbft.View(f.Nudge(uint64(c.Parent)))
+		c.Parent = byzantine.Nudge(f.Agent, c.Parent)
 	}
 	return c
-}
-
-// tamper returns b with another digit on the last argument of its first command.
-func tamper(b bft.Batch) bft.Batch {
-	if b = slices.Clone(b); len(b) > 0 {
-		b[0].Command += "0"
-	}
-	return b
 }
 
 // badCertificate spoils one certificate of m. Where it can, it also changes what that

@@ -3,6 +3,7 @@ package turtlelies
 import (
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/turtle"
@@ -29,28 +30,20 @@ func (f *forger) shift(m wire.Message) wire.Message {
 	case *turtle.Input, *turtle.Echo:
 		n := turtle.AsNote(m)
 		if len(n.Chain.Tail) > 0 && f.Rand().IntN(2) == 0 {
-			return f.note(n.Place, turtle.Chain{Base: n.Chain.Base, Tail: tamper(n.Chain.Tail)}, n.Grounds)
+			return f.note(n.Place, turtle.Chain{Base: n.Chain.Base, Tail: byzantine.Tamper(n.Chain.Tail, len(n.Chain.Tail)-1)}, n.Grounds)
 		}
 		p, grounds := n.Place, *n.Grounds
-		p.Turtle = turtle.Number(f.Nudge(uint64(p.Turtle)))
+		p.Turtle = byzantine.Nudge(f.Agent, p.Turtle)
 		grounds.Turtle += p.Turtle - n.Turtle
 		return f.note(p, n.Chain, &grounds)
 	case *turtle.Status:
-		return &turtle.Status{Turtle: turtle.Number(f.Nudge(uint64(m.Turtle))), Decided: f.Nudge(m.Decided)}
+		return &turtle.Status{Turtle: byzantine.Nudge(f.Agent, m.Turtle), Decided: byzantine.Nudge(f.Agent, m.Decided)}
 	case *turtle.Catchup:
-		return &turtle.Catchup{Output: m.Output, From: m.From, Orders: tamper(m.Orders)}
+		return &turtle.Catchup{Output: m.Output, From: m.From, Orders: byzantine.Tamper(m.Orders, len(m.Orders)-1)}
 	case *turtle.Checkpoint:
 		return &turtle.Checkpoint{Mark: m.Mark, State: smr.NewMachine().Snapshot()}
 	}
 	return nil
-}
-
-// tamper returns b with another digit on the last argument of its last command.
-func tamper(b bft.Batch) bft.Batch {
-	if b = slices.Clone(b); len(b) > 0 {
-		b[len(b)-1].Command += "0"
-	}
-	return b
 }
 
 // badCertificate claims that a step came to another chain, so that a node which believed
@@ -74,14 +67,7 @@ func (f *forger) badCertificate(m wire.Message) wire.Message {
 // invent returns an outcome whose evidence is short, has forged seals or names this node
 // again and again.
 func (f *forger) invent(p turtle.Place, d turtle.Chain) *turtle.Outcome {
-	seals := bft.Certificate{turtle.Sign(f.Notary, p, d)}
-	for how := f.Rand().IntN(3); how > 0 && len(seals) < f.tower.Quorums(p.Turtle).Size; {
-		seal := seals[0]
-		if how == 1 {
-			seal.Signer = (f.Spec.Members &^ seals.Claimed()).Pick(f.Rand())
-		}
-		seals = append(seals, seal)
-	}
+	seals := f.SpoilFor(f.tower.Quorums(p.Turtle).Size, bft.Certificate{turtle.Sign(f.Notary, p, d)})
 	o := &turtle.Outcome{Place: p, D: d.Tip()}
 	for _, seal := range seals {
 		o.Evidence = append(o.Evidence, turtle.Exhibit{Seal: seal})

@@ -81,9 +81,7 @@ func (b *Bank) begin(c *cell, p phase, ballot synod.Ballot, request wire.Message
 
 func (b *Bank) ask(c *cell) {
 	c.due = c.age + resendTicks
-	for id := range (b.Quorums.Acceptors &^ c.poll.Backers).Without(b.id).All() {
-		b.Env.Send(id, c.request)
-	}
+	node.Broadcast(b.Env, (b.Quorums.Acceptors &^ c.poll.Backers).Without(b.id), c.request)
 }
 
 func (b *Bank) onPromise(from node.ID, m *promise) {

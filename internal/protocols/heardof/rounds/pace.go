@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/settings"
 )
 
@@ -97,9 +96,7 @@ func (r *replica) rouse(in *instance, ticks uint8) (woke bool) {
 
 // abandon lets an undecided instance rest, so that a long partition does not pile up work.
 func (r *replica) abandon(in *instance) {
-	for _, w := range in.waiters {
-		r.env.Reply(w.client, &smr.Reply{Attempt: w.attempt, Status: smr.Abandoned})
-	}
+	in.waiters.Abandon(r.env, 0)
 	in.waiters, r.running, r.resting = nil, without(r.running, in), append(r.resting, in)
 }
 

@@ -44,12 +44,7 @@ type instance struct {
 	age, patience uint8
 	// reported is the phase of the last MRU vote that this boot has put in the trace.
 	reported Phase
-	waiters  []waiter
-}
-
-type waiter struct {
-	client  node.Client
-	attempt smr.Attempt
+	waiters  smr.Calls[smr.Call]
 }
 
 // New returns the protocol that runs alg.
@@ -88,18 +83,18 @@ func (r *replica) Request(from node.Client, message wire.Message) {
 	}
 	key, _, ok := m.Command.Proposal()
 	if !ok {
-		r.env.Reply(from, &smr.Reply{Attempt: m.Attempt, Result: smr.Invalid})
+		m.From(from).Answer(r.env, smr.Invalid)
 		return
 	}
 	if decision, over := r.decisions[key]; over {
-		r.answer(waiter{from, m.Attempt}, decision.Value)
+		r.answer(m.From(from), decision.Value)
 		return
 	}
 	in := r.open[key]
 	if in == nil {
 		in = r.create(key, Start(m.Command))
 	}
-	in.waiters = append(slices.DeleteFunc(in.waiters, func(w waiter) bool { return w.client == from }), waiter{from, m.Attempt})
+	in.waiters.Put(m.From(from))
 	if r.rouse(in, patience) {
 		r.begin(in)
 	}
@@ -150,7 +145,7 @@ func without(list []*instance, in *instance) []*instance {
 	return slices.DeleteFunc(list, func(other *instance) bool { return other == in })
 }
 
-func (r *replica) answer(w waiter, decision Value) {
+func (r *replica) answer(c smr.Call, decision Value) {
 	_, value, _ := decision.Proposal()
-	r.env.Reply(w.client, &smr.Reply{Attempt: w.attempt, Result: smr.Result(value)})
+	c.Answer(r.env, smr.Result(value))
 }

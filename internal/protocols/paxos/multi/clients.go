@@ -1,8 +1,6 @@
 package multi
 
 import (
-	"slices"
-
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -11,8 +9,7 @@ import (
 // waiter is a client whose command the leader has yet to execute. Reads take a slot
 // like any other command, which is what makes them linearizable.
 type waiter struct {
-	client  node.Client
-	request *smr.Request
+	smr.Call
 	// slot is where the command was proposed, or 0.
 	slot slot
 }
@@ -24,7 +21,7 @@ func (r *replica) Request(from node.Client, message wire.Message) {
 	case r.leadership == nil:
 		r.refuse(from, m.Attempt)
 	default:
-		r.leadership.await(from, m)
+		r.leadership.await(m.From(from))
 		r.variant.feed()
 	}
 }
@@ -39,7 +36,7 @@ func (r *replica) answerAtOnce(from node.Client, m *smr.Request) bool {
 	} else if id.Seq != last {
 		return false
 	}
-	r.env.Reply(from, &smr.Reply{Attempt: m.Attempt, Result: result})
+	m.From(from).Answer(r.env, result)
 	return true
 }
 
@@ -47,26 +44,13 @@ func (r *replica) refuse(client node.Client, attempt smr.Attempt) {
 	r.env.Reply(client, &smr.Reply{Attempt: attempt, Status: smr.Refused, Leader: r.leader})
 }
 
-func (l *leadership) await(client node.Client, m *smr.Request) {
-	if w := l.waiterFor(m.Command); w != nil {
-		w.request = m
-		return
+// await keeps the slot of a command that is sent again.
+func (l *leadership) await(c smr.Call) {
+	if w := l.waiters.Find(c.Command); w != nil {
+		w.Call = c
+	} else {
+		l.waiters.Put(waiter{Call: c})
 	}
-	l.dismiss(client)
-	l.waiters = append(l.waiters, waiter{client: client, request: m})
-}
-
-func (l *leadership) waiterFor(c smr.Command) *waiter {
-	for i := range l.waiters {
-		if l.waiters[i].request.Command == c {
-			return &l.waiters[i]
-		}
-	}
-	return nil
-}
-
-func (l *leadership) dismiss(client node.Client) {
-	l.waiters = slices.DeleteFunc(l.waiters, func(w waiter) bool { return w.client == client })
 }
 
 func (r *replica) feed() {
@@ -74,7 +58,7 @@ func (r *replica) feed() {
 	for i := range l.waiters {
 		if w := &l.waiters[i]; w.slot == 0 && l.next <= r.applied+r.window {
 			w.slot = l.next
-			r.proposeNext(choice{Value: value{command: w.request.Command}})
+			r.proposeNext(choice{Value: value{command: w.Command}})
 		}
 	}
 }
@@ -83,11 +67,8 @@ func (r *replica) feed() {
 func (r *replica) run(c smr.Command) {
 	result, ok := r.machine.Apply(c)
 	if l := r.leadership; l != nil {
-		if w := l.waiterFor(c); w != nil {
-			if ok {
-				r.env.Reply(w.client, &smr.Reply{Attempt: w.request.Attempt, Result: result})
-			}
-			l.dismiss(w.client)
+		if call, waits := l.waiters.Take(c); waits && ok {
+			call.Answer(r.env, result)
 		}
 	}
 }

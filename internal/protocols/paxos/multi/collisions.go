@@ -34,7 +34,7 @@ func (r *fast) extend(last slot) {
 
 func (r *fast) onFastVoted(from node.ID, m *fastVoted) {
 	for _, e := range m.entries {
-		if w := r.leadership.waiterFor(e.value.command); w != nil {
+		if w := r.leadership.waiters.Find(e.value.command); w != nil {
 			w.slot = max(w.slot, e.slot)
 		}
 		r.extend(e.slot)
@@ -90,7 +90,7 @@ func (r *fast) feed() {
 		if w := &l.waiters[i]; w.slot != 0 && w.slot <= r.applied {
 			w.slot = l.next
 			r.extend(w.slot)
-			entries = append(entries, entry{w.slot, vote{l.ballot, fastRound, value{command: w.request.Command}}})
+			entries = append(entries, entry{w.slot, vote{l.ballot, fastRound, value{command: w.Command}}})
 		}
 	}
 	r.offer(entries)
@@ -98,6 +98,6 @@ func (r *fast) feed() {
 
 func (r *fast) offer(entries []entry) {
 	if entries != nil {
-		r.broadcast(r.called, &offer{accept{r.leadership.reign, entries}})
+		node.Broadcast(r.env, r.called, &offer{accept{r.leadership.reign, entries}})
 	}
 }

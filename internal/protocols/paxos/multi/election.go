@@ -37,7 +37,7 @@ func (r *replica) stand() {
 
 func (r *replica) canvass() {
 	c := r.candidacy
-	r.broadcast(r.variant.invite(c)&^c.poll.Backers, c.request)
+	node.Broadcast(r.env, r.variant.invite(c)&^c.poll.Backers, c.request)
 	c.asked++
 	r.env.SetTimer(tickTimer, r.timeout/ticksPerTimeout)
 }

@@ -93,7 +93,7 @@ func (r *fast) resume(reports reports) {
 	r.sendOpening()
 }
 
-func (r *fast) sendOpening() { r.broadcast(r.called.Without(r.id), new(r.open)) }
+func (r *fast) sendOpening() { node.Broadcast(r.env, r.called.Without(r.id), new(r.open)) }
 
 // Request implements node.Node. Every acceptor votes, and only the leader answers.
 func (r *fast) Request(from node.Client, message wire.Message) {
@@ -103,7 +103,7 @@ func (r *fast) Request(from node.Client, message wire.Message) {
 		r.refuse(from, m.Attempt)
 	default:
 		if r.leadership != nil {
-			r.leadership.await(from, m)
+			r.leadership.await(m.From(from))
 		}
 		s := max(r.open.first, r.applied+1)
 		for r.cells[s].voted.ballot == r.open.ballot || r.cells[s].decided.ballot != 0 {

@@ -4,6 +4,7 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/paxos/synod"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
 // leadership is the second phase of one ballot.
@@ -12,7 +13,7 @@ type leadership struct {
 	// next is the lowest slot that the ballot has not used.
 	next    slot
 	flights map[slot]*flight
-	waiters []waiter
+	waiters smr.Calls[waiter]
 	ticks   int
 	// heard holds the tick at which each node last answered.
 	heard [node.MaxID + 1]int
@@ -63,7 +64,7 @@ func (r *replica) launch(entries ...entry) {
 		l.flights[e.slot] = &flight{e, synod.Poll{Ballot: l.ballot}, l.ticks}
 	}
 	if len(entries) > 0 {
-		r.broadcast(r.called, &accept{l.reign, entries})
+		node.Broadcast(r.env, r.called, &accept{l.reign, entries})
 	}
 }
 
@@ -93,7 +94,7 @@ func (r *replica) commit(e entry, voters node.Set) {
 func (r *replica) announce() {
 	l := r.leadership
 	n := r.newsAfter(l.announced)
-	r.broadcast(r.called.Without(r.id), &n)
+	node.Broadcast(r.env, r.called.Without(r.id), &n)
 	l.announced, l.next = r.applied, max(l.next, r.applied+1)
 	r.variant.feed()
 }
@@ -135,7 +136,7 @@ func (r *replica) onLeaderTick() {
 }
 
 func (r *replica) sendHeartbeats() {
-	r.broadcast(r.era.quorums.Acceptors.Without(r.id), &heartbeat{r.leadership.reign, r.applied, r.called})
+	node.Broadcast(r.env, r.era.quorums.Acceptors.Without(r.id), &heartbeat{r.leadership.reign, r.applied, r.called})
 	r.env.SetTimer(tickTimer, r.timeout/ticksPerTimeout)
 }
 

@@ -12,7 +12,6 @@ package multi
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -168,24 +167,16 @@ func (r *replica) stepDown() {
 	r.candidacy, r.leadership, r.leader = nil, nil, 0
 	if l != nil {
 		r.env.Log(fmt.Sprintf("no longer the leader of ballot %d", l.ballot))
-		for _, w := range l.waiters {
-			r.env.Reply(w.client, &smr.Reply{Attempt: w.request.Attempt, Status: smr.Abandoned})
-		}
+		l.waiters.Abandon(r.env, 0)
 		r.resetElectionTimer()
 	}
 }
 
 // resetElectionTimer makes a node that is not called on wait for those that are.
 func (r *replica) resetElectionTimer() {
-	wait := r.timeout + time.Duration(r.env.Rand().Int64N(int64(r.timeout)))
+	wait := node.Jitter(r.env, r.timeout)
 	if !r.called.Has(r.id) {
 		wait += 2 * r.timeout
 	}
 	r.env.SetTimer(electionTimer, wait)
-}
-
-func (r *replica) broadcast(to node.Set, m wire.Message) {
-	for id := range to.All() {
-		r.env.Send(id, m)
-	}
 }

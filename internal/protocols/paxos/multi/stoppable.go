@@ -76,7 +76,7 @@ func (r *stoppable) feed() {
 func (r *stoppable) Request(from node.Client, message wire.Message) {
 	switch m := message.(type) {
 	case *smr.Reconfigure:
-		if goal := m.Voters &^ 1; r.undertakes(from, m.Attempt) && goal != 0 && goal != r.era.quorums.Acceptors {
+		if goal := m.Voters.Without(0); r.undertakes(from, m.Attempt) && goal != 0 && goal != r.era.quorums.Acceptors {
 			r.stop = r.leadership.next
 			r.proposeNext(choice{Value: value{successors: goal}})
 		}
@@ -116,7 +116,7 @@ func (r *stoppable) Timeout(t node.Timer) {
 		return
 	}
 	if r.isNew() {
-		r.broadcast(r.era.quorums.Acceptors, &status{r.applied})
+		node.Broadcast(r.env, r.era.quorums.Acceptors, &status{r.applied})
 	}
 	r.resetElectionTimer()
 }
@@ -132,7 +132,7 @@ func (r *replica) succeed(stop entry) {
 	if led == nil {
 		return
 	}
-	r.broadcast((before | next).Without(r.id), &status{r.applied})
+	node.Broadcast(r.env, (before | next).Without(r.id), &status{r.applied})
 	if next.Has(r.id) {
 		r.env.SetTimer(electionTimer, 0)
 	}

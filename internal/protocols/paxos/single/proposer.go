@@ -32,7 +32,7 @@ const (
 
 // proposer tries ballots until its instance is decided.
 type proposer struct {
-	waiters []waiter
+	waiters smr.Calls[smr.Call]
 	phase   phase
 	poll    synod.Poll
 	choice  vote
@@ -43,11 +43,6 @@ type proposer struct {
 	defeats    int
 }
 
-type waiter struct {
-	client  node.Client
-	request *smr.Request
-}
-
 // Request implements node.Node.
 func (p *process) Request(from node.Client, message wire.Message) {
 	m, ok := message.(*smr.Request)
@@ -56,12 +51,12 @@ func (p *process) Request(from node.Client, message wire.Message) {
 	}
 	key, _, ok := m.Command.Proposal()
 	if !ok {
-		p.env.Reply(from, &smr.Reply{Attempt: m.Attempt, Result: smr.Invalid})
+		m.From(from).Answer(p.env, smr.Invalid)
 		return
 	}
 	in := p.instance(key)
 	if in.decision != "" {
-		p.answer(in, waiter{from, m})
+		p.answer(in, m.From(from))
 		return
 	}
 	if in.proposer == nil {
@@ -72,7 +67,7 @@ func (p *process) Request(from node.Client, message wire.Message) {
 		p.start(in)
 	}
 	x := in.proposer
-	x.waiters = append(slices.DeleteFunc(x.waiters, func(w waiter) bool { return w.client == from }), waiter{from, m})
+	x.waiters.Put(m.From(from))
 	x.left = patience
 }
 
@@ -96,9 +91,7 @@ func (p *process) enter(x *proposer, next phase, request wire.Message) {
 
 func (p *process) ask(x *proposer) {
 	x.wait = 2
-	for id := range (p.quorums.Acceptors &^ x.poll.Backers).All() {
-		p.env.Send(id, x.request)
-	}
+	node.Broadcast(p.env, p.quorums.Acceptors&^x.poll.Backers, x.request)
 }
 
 // onPromise is PROPOSE, once a quorum has joined.
@@ -111,7 +104,7 @@ func (p *process) onPromise(from node.ID, in *instance, m *promise) {
 		return
 	}
 	if x.choice.Ballot == 0 {
-		x.choice.Value = x.waiters[0].request.Command
+		x.choice.Value = x.waiters[0].Command
 	}
 	round, parent := x.poll.Ballot.Round(), x.choice.Ballot.Round()
 	p.env.Report(history.Event{Op: history.Elect, Tree: in.tree, Round: round, Parent: parent, Voters: x.poll.Backers.Names()})
@@ -134,9 +127,9 @@ func (p *process) onVoted(from node.ID, in *instance, m *voted) {
 	p.retire(in)
 }
 
-func (p *process) answer(in *instance, w waiter) {
+func (p *process) answer(in *instance, c smr.Call) {
 	_, value, _ := in.decision.Proposal()
-	p.env.Reply(w.client, &smr.Reply{Attempt: w.request.Attempt, Result: smr.Result(value)})
+	c.Answer(p.env, smr.Result(value))
 }
 
 func (p *process) retire(in *instance) {
@@ -161,9 +154,7 @@ func (p *process) Timeout(node.Timer) {
 		x.wait, x.left = x.wait-1, x.left-1
 		switch {
 		case x.left <= 0:
-			for _, w := range x.waiters {
-				p.env.Reply(w.client, &smr.Reply{Attempt: w.request.Attempt, Status: smr.Abandoned})
-			}
+			x.waiters.Abandon(p.env, 0)
 			p.retire(in)
 		case x.wait > 0 || x.phase == claiming:
 		case x.phase == resting:

@@ -3,7 +3,6 @@ package replica
 import (
 	"slices"
 
-	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
@@ -12,17 +11,11 @@ import (
 // maxBacklog bounds the uncommitted entries of a ballot that is stuck.
 const maxBacklog = 4096
 
-// call is a client that waits.
-type call struct {
-	client  node.Client
-	request *smr.Request
-}
-
 // clients are the writes that wait on the leader, and the reads on the decider.
 type clients struct {
-	writes []call
+	writes smr.Calls[smr.Call]
 	// The reads in probed arrived before probe was sent, and those in later did not.
-	probed, later []call
+	probed, later smr.Calls[smr.Call]
 	probe         *probe
 	loyal         node.Set
 	// recent says that the probe was sent since the last tick.
@@ -41,45 +34,23 @@ func (r *replica) Request(from node.Client, m wire.Message) {
 	if read {
 		server, _ = r.rules.Decider(v)
 	}
-	switch c := (call{from, request}); {
+	switch c := request.From(from); {
 	case request.Command.ID().Client != from:
-		r.env.Reply(from, &smr.Reply{Attempt: request.Attempt, Result: smr.Invalid})
+		c.Answer(r.env, smr.Invalid)
 	case server != r.id || r.role == nil || !read && (r.role.campaign != nil || r.log.last().index >= r.commit+maxBacklog):
-		r.env.Reply(from, &smr.Reply{Attempt: request.Attempt, Status: smr.Refused, Leader: server})
+		c.Refuse(r.env, server)
 	case read:
-		r.role.later = append(slices.DeleteFunc(r.role.later, c.sameClient), c)
+		r.role.later.Put(c)
 		r.serveReads()
 	default:
 		r.onWrite(c)
 	}
 }
 
-func (c call) sameClient(other call) bool { return other.client == c.client }
-
-func (r *replica) onWrite(c call) {
-	role := r.role
-	retry := slices.ContainsFunc(role.writes, func(w call) bool { return w.request.Command == c.request.Command })
-	role.writes = append(slices.DeleteFunc(role.writes, c.sameClient), c)
-	if !retry {
-		r.propose(c.request.Command)
-	}
-}
-
-// applyUpTo commits and applies the log up to i.
-func (r *replica) applyUpTo(i Index) {
-	for r.commit < i {
-		r.commit++
-		e := r.log.at(r.commit)
-		r.env.Report(history.Event{Op: history.Apply, Round: position{e.ballot, r.commit}.round(), Value: e.value()})
-		result, ok := r.machine.Apply(e.command)
-		writes := r.role.writes
-		if w := slices.IndexFunc(writes, func(w call) bool { return w.request.Command == e.command }); ok && w >= 0 {
-			r.env.Reply(writes[w].client, &smr.Reply{Attempt: writes[w].request.Attempt, Result: result})
-			r.role.writes = slices.Delete(writes, w, w+1)
-		}
-	}
-	if r.commit >= r.log.base.index+r.snapshotEvery {
-		r.compact()
+func (r *replica) onWrite(c smr.Call) {
+	retry := r.role.writes.Find(c.Command) != nil
+	if r.role.writes.Put(c); !retry {
+		r.propose(c.Command)
 	}
 }
 
@@ -101,7 +72,7 @@ func (r *replica) serveReads() {
 			return
 		}
 		for _, c := range role.probed {
-			r.env.Reply(c.client, &smr.Reply{Attempt: c.request.Attempt, Result: r.machine.Execute(c.request.Command)})
+			c.Answer(r.env, r.machine.Execute(c.Command))
 		}
 		role.probed, role.probe = role.probed[:0], nil
 	}
@@ -109,9 +80,7 @@ func (r *replica) serveReads() {
 
 func (r *replica) sendProbe() {
 	role := r.role
-	for id := range (role.view.Quorums.Acceptors &^ role.loyal).All() {
-		r.env.Send(id, role.probe)
-	}
+	node.Broadcast(r.env, role.view.Quorums.Acceptors&^role.loyal, role.probe)
 	role.recent = true
 	r.wind()
 }
@@ -148,11 +117,9 @@ func (r *replica) turnClientsAway() {
 		return
 	}
 	v := &r.master.State().Latest
-	for _, c := range r.role.writes {
-		r.env.Reply(c.client, &smr.Reply{Attempt: c.request.Attempt, Status: smr.Abandoned, Leader: v.Ballot.Owner()})
-	}
+	r.role.writes.Abandon(r.env, v.Ballot.Owner())
 	decider, _ := r.rules.Decider(v)
 	for _, c := range slices.Concat(r.role.probed, r.role.later) {
-		r.env.Reply(c.client, &smr.Reply{Attempt: c.request.Attempt, Status: smr.Refused, Leader: decider})
+		c.Refuse(r.env, decider)
 	}
 }

@@ -25,9 +25,7 @@ func (r *replica) stand(s *master.State) {
 // canvass asks the members of the active ballot, who need not be those of this one.
 func (r *replica) canvass() {
 	if c := r.role.campaign; c != nil {
-		for id := range (c.request.state.Active.Quorums.Acceptors &^ c.Backers).Without(r.id).All() {
-			r.env.Send(id, c.request)
-		}
+		node.Broadcast(r.env, (c.request.state.Active.Quorums.Acceptors &^ c.Backers).Without(r.id), c.request)
 		r.wind()
 	}
 }

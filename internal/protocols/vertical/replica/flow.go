@@ -20,9 +20,7 @@ type flow struct {
 	// it has committed that.
 	proof   master.Transfer
 	settled bool
-	// voters are the last commit's, whose names the next one can mostly reuse.
-	voters     node.Set
-	voterNames []history.Node
+	voters  node.NameCache
 }
 
 // outlet is what a member knows of one that it feeds.
@@ -151,63 +149,4 @@ func (r *replica) onReceipt(from node.ID, m *receipt) {
 		r.applyUpTo(commit)
 		r.acknowledge()
 	}
-}
-
-// decide does on the decider what a write quorum allows: it asks the master for the
-// activation or, after that, commits. It reports whether it sent a receipt.
-func (r *replica) decide() bool {
-	role := r.role
-	if role.decider != r.id {
-		return false
-	}
-	best, voters := r.chosen()
-	if best == 0 {
-		return false
-	}
-	if r.master.State().Pending() {
-		if role.proof.Ballot == 0 {
-			role.proof = master.Transfer{Ballot: role.view.Ballot, Index: uint64(best), Holders: voters}
-			r.master.Notify()
-		}
-		return false
-	}
-	news := best > r.commit
-	if news {
-		if voters != role.voters {
-			role.voters, role.voterNames = voters, voters.Names()
-		}
-		r.env.Report(history.Event{Op: history.Commit, Round: position{role.view.Ballot, best}.round(), Voters: role.voterNames})
-		r.applyUpTo(best)
-		r.acknowledge()
-	}
-	role.settled = true
-	r.serveReads()
-	return news
-}
-
-// chosen returns the highest index that a write quorum is known to have stored.
-func (r *replica) chosen() (best Index, voters node.Set) {
-	role := r.role
-	try := func(i Index) {
-		if i <= best {
-			return
-		}
-		var holders node.Set
-		if role.stored >= i {
-			holders = role.before.With(r.id)
-		}
-		for _, o := range role.fed {
-			if o.match >= i {
-				holders = holders.With(o.id)
-			}
-		}
-		if role.view.Quorums.Decides(holders) {
-			best, voters = i, holders
-		}
-	}
-	try(role.stored)
-	for _, o := range role.fed {
-		try(o.match)
-	}
-	return best, voters
 }
