@@ -44,7 +44,7 @@ func TestPBFTRejectsOrOutlastsEveryLie(t *testing.T) {
 		clusters.Shift:          {"bad-batch", "not-primary", "impossible-view"},
 		clusters.BadCertificate: {"bad-certificate", "bad-report"},
 		clusters.Replay:         {"not-primary"},
-		clusters.Garbage:        {"bad-seal"},
+		clusters.Garbage:        {"bad-signature"},
 		clusters.Equivocate:     {"second-proposal"},
 	}
 	for lie := clusters.Lie(1); lie <= clusters.AllLies; lie <<= 1 {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/protocols/bft"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
 // These are the kinds of damage that every Forger does.
@@ -54,4 +55,12 @@ func (a *Agent) SpoilFor(quorum int, c bft.Certificate) bft.Certificate {
 		out = append(out, seal)
 	}
 	return out
+}
+
+// InventState passes the empty state off as the stable checkpoint of a slot, so that a node
+// which takes it goes wrong for all to see.
+func (a *Agent) InventState(n bft.Slot) *bft.Transfer {
+	state := smr.NewMachine().Snapshot()
+	own := bft.NewCheckpoint(a.Notary, bft.MarkOf(n, state))
+	return &bft.Transfer{Stable: bft.Stable{Mark: own.Mark, Seals: a.Spoil(bft.Certificate{own.Seal})}, State: state}
 }

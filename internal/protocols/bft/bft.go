@@ -1,6 +1,7 @@
 // Package bft is what the Byzantine protocols share: digests, signed statements,
-// certificates, and the service that they give clients. Links are authenticated, so
-// a node knows who sent a message. Signatures are for what it must prove to others.
+// certificates, checkpoints, and the service that they give clients. Links are
+// authenticated, so a node knows who sent a message. Signatures are for what it must
+// prove to others.
 package bft
 
 import (
@@ -30,8 +31,22 @@ func Describe(members node.Set) *history.Config {
 	return &history.Config{Scheme: history.DynamicQuorum, Voters: members.Names(), Quorum: Quorum(members)}
 }
 
-// Reject notes in the trace that a message was dropped as one that no honest node
-// sends. why is a few hyphenated words. A message that is merely late is no such case.
-func Reject(env node.Env, from node.ID, why string) {
-	env.Report(history.Event{Op: history.Reject, For: from.Name(), Value: why})
+// Flaw says, in a few hyphenated words, why no honest node could have sent a message. It
+// is empty for one that is sound, merely late, or too far ahead to keep.
+type Flaw string
+
+// The flaws that this package finds. Each protocol adds its own.
+const (
+	BadSignature   Flaw = "bad-signature"
+	BadCertificate Flaw = "bad-certificate"
+	BadState       Flaw = "bad-state"
+)
+
+// Reject notes in the trace that a message was dropped for a flaw, and reports whether
+// there was one.
+func Reject(env node.Env, from node.ID, why Flaw) bool {
+	if why != "" {
+		env.Report(history.Event{Op: history.Reject, For: from.Name(), Value: string(why)})
+	}
+	return why != ""
 }

@@ -17,7 +17,7 @@ func (d *Digest) Code(c *wire.Coder) { wire.Fixed(c, d[:]) }
 func (d Digest) String() string { return hex.EncodeToString(d[:8]) }
 
 // Domain says what kind of statement a signature is for, so that one made for a vote
-// in one phase cannot pass for another. Each protocol numbers its own.
+// in one phase cannot pass for another. Each protocol numbers its own, from 1.
 type Domain uint8
 
 // Notary hashes, signs and verifies for one node.
@@ -50,6 +50,11 @@ func (n *Notary) Sign(d Domain, statement wire.Message) Seal {
 // Verify reports whether s is a member's seal on a statement.
 func (n *Notary) Verify(d Domain, statement wire.Message, s Seal) bool {
 	return n.members.Has(s.Signer) && n.keys.Verify(s.Signer, n.encode(d, statement), s.Signature)
+}
+
+// SealedBy reports whether s is that very member's seal on a statement.
+func (n *Notary) SealedBy(signer node.ID, d Domain, statement wire.Message, s Seal) bool {
+	return s.Signer == signer && n.Verify(d, statement, s)
 }
 
 // Signers returns the members that have sealed a statement. It is empty if any seal is

@@ -39,8 +39,8 @@ func (r *replica) attest(l *link) {
 func (r *replica) onAttestation(from node.ID, m *Attestation) {
 	c := &r.checkpoints
 	if last := c.latest[from]; from != r.id && m.Height > r.root.height && (last == nil || *last != *m) {
-		if m.Seal.Signer != from || !r.notary.Verify(CheckpointDomain, &m.Checkpoint, m.Seal) {
-			r.reject(from, "bad-signature")
+		if !r.notary.SealedBy(from, CheckpointDomain, &m.Checkpoint, m.Seal) {
+			r.reject(from, bft.BadSignature)
 			return
 		}
 		c.latest[from] = m

@@ -76,7 +76,7 @@ func (r *replica) onVote(from node.ID, m *Vote) {
 		r.reject(from, "misdirected-vote")
 	case m.Ballot != lead.tally.Ballot || lead.signers.Has(from):
 	case !r.notary.Verify(VoteDomain, &m.Ballot, m.Seal):
-		r.reject(from, "bad-signature")
+		r.reject(from, bft.BadSignature)
 	default:
 		r.count(m.Seal)
 	}

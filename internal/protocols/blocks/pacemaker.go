@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 )
 
@@ -114,7 +115,7 @@ func (r *replica) onTimeout(from node.ID, m *Timeout) {
 	switch claim := (Claim{m.QC.View, m.Seal}); {
 	case !r.take(from, m, &m.QC, r.ifNew(m.TC)) || m.View != r.view || claim.High > r.high.View:
 	case !r.verifyClaim(m.View, claim):
-		r.reject(from, "bad-signature")
+		r.reject(from, bft.BadSignature)
 	default:
 		r.tallyClaim(claim)
 	}

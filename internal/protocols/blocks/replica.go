@@ -147,4 +147,4 @@ func (r *replica) broadcast(m wire.Message) {
 	node.Broadcast(r.env, r.committee.Members.Without(r.id), m)
 }
 
-func (r *replica) reject(from node.ID, why string) { bft.Reject(r.env, from, why) }
+func (r *replica) reject(from node.ID, why bft.Flaw) { bft.Reject(r.env, from, why) }

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
@@ -38,7 +39,7 @@ func (r *replica) onNews(from node.ID, m *News) { r.take(from, m, &m.QC, r.ifNew
 // if they are unsound, or if m has to wait for blocks and will be handled again.
 func (r *replica) take(from node.ID, m wire.Message, qc *QC, tc *TC) bool {
 	if qc = r.verifyQC(qc); qc == nil {
-		r.reject(from, "bad-certificate")
+		r.reject(from, bft.BadCertificate)
 		return false
 	}
 	l := r.links[qc.Ref]

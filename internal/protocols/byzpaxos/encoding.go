@@ -38,25 +38,6 @@ func (m *Step) Code(c *wire.Coder) {
 }
 
 // Code implements wire.Message.
-func (m *Mark) Code(c *wire.Coder) {
-	wire.Uint(c, &m.Slot)
-	m.Digest.Code(c)
-}
-
-// Code implements wire.Message.
-func (m *Attest) Code(c *wire.Coder) {
-	m.Mark.Code(c)
-	wire.String(c, &m.Signature)
-}
-
-// Code implements wire.Message.
-func (m *Checkpoint) Code(c *wire.Coder) {
-	wire.Uint(c, &m.Slot)
-	wire.String(c, &m.State)
-	m.Certificate.Code(c)
-}
-
-// Code implements wire.Message.
 func (m *Status) Code(c *wire.Coder) {
 	wire.Uint(c, &m.Ballot)
 	wire.Uint(c, &m.Wish)

@@ -5,19 +5,15 @@ import (
 
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
 
 // Ballot counts from 1, and 0 is none. One ballot serves all slots.
 type Ballot uint64
 
-// Slot is a place in the log. It counts from 1.
-type Slot uint64
+// Slot is a place in the log.
+type Slot = bft.Slot
 
-const (
-	pledgeDomain bft.Domain = iota + 1
-	markDomain
-)
+const pledgeDomain bft.Domain = 1
 
 // Stance is a value in a ballot.
 type Stance struct {
@@ -105,33 +101,6 @@ type (
 	// TwoB is a vote.
 	TwoB struct{ Step }
 )
-
-// Mark names the state after a slot.
-type Mark struct {
-	Slot   Slot
-	Digest bft.Digest
-}
-
-// Attest says that its sender has reached a state.
-type Attest struct {
-	Mark
-	Signature node.Signature
-}
-
-// Sign sets the Signature.
-func (m *Attest) Sign(n *bft.Notary) { m.Signature = n.Sign(markDomain, &m.Mark).Signature }
-
-// Checkpoint is the state after a slot, with a quorum's signatures on its Mark.
-type Checkpoint struct {
-	Slot        Slot
-	State       smr.Snapshot
-	Certificate bft.Certificate
-}
-
-// Mark returns what the certificate must be for.
-func (m *Checkpoint) Mark(n *bft.Notary) Mark {
-	return Mark{m.Slot, n.Hash(&Checkpoint{Slot: m.Slot, State: m.State})}
-}
 
 // Status comes from a node that is stuck, and asks for whatever it may have missed.
 type Status struct {

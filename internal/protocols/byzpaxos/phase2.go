@@ -79,7 +79,7 @@ func (r *replica) onTwoB(from node.ID, m *TwoB) {
 }
 
 // count returns all who share a node's stance, if that is news.
-func (r *replica) count(t *tally[Stance], from node.ID, x Stance, ifContrary string) node.Set {
+func (r *replica) count(t *tally[Stance], from node.ID, x Stance, ifContrary bft.Flaw) node.Set {
 	switch news := t.judge(from, x); {
 	case news == contrary:
 		bft.Reject(r.env, from, ifContrary)
@@ -98,7 +98,7 @@ func (r *replica) execute() {
 		r.executed = s.slot
 		r.served(oldest)
 		if s.slot%r.checkpointEvery == 0 {
-			r.attest(s)
+			r.takeCheckpoint(s)
 		}
 	}
 	r.lead()

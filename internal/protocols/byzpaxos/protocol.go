@@ -94,7 +94,7 @@ func BPCon(spec node.Spec) (node.Protocol, error) {
 func protocol(spec node.Spec, x *rules) node.Protocol {
 	opts := options{members: spec.Members, timeout: spec.Timeout(), checkpointEvery: Slot(spec.Settings.Int("checkpoint-every"))}
 	return node.Protocol{
-		Messages: wire.NewTable(append(smr.Messages(), &OneA{}, &OneB{}, &OneC{}, &TwoAV{}, &TwoB{}, &Attest{}, &Checkpoint{}, &Status{})...),
+		Messages: wire.NewTable(append(smr.Messages(), &OneA{}, &OneB{}, &OneC{}, &TwoAV{}, &TwoB{}, &bft.Checkpoint{}, &bft.Transfer{}, &Status{})...),
 		Boot:     func(env node.Env) node.Node { return boot(env, opts, x) },
 	}
 }

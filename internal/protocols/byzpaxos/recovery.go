@@ -2,7 +2,6 @@ package byzpaxos
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
@@ -15,15 +14,15 @@ func boot(env node.Env, opts options, x *rules) *replica {
 	r := &replica{
 		options: opts, rules: x, env: env, self: env.Self(), others: opts.members.Without(env.Self()),
 		notary: bft.NewNotary(env.Self(), opts.members, env.Keys()), service: bft.NewService(env),
-		stable: &Checkpoint{}, copies: map[Ballot]*oneBs{},
+		stable: &bft.Transfer{}, copies: map[Ballot]*oneBs{},
 	}
+	r.checkpointer = bft.NewCheckpointer(r.service, r.notary, x.quorum)
 	r.wal = wal.Open(env, r.replay)
 	env.Report(history.Event{Op: history.Configure, Config: &history.Config{
 		Scheme: history.DynamicQuorum, Voters: opts.members.Names(), Quorum: x.quorum,
 	}})
-	if err := r.restore(r.stable); err != nil {
-		env.Halt(fmt.Errorf("the checkpoint at slot %d is damaged: %w", r.stable.Slot, err))
-	}
+	r.checkpointer.Recover(r.stable)
+	r.executed = r.stable.Slot
 	if r.pledge == nil {
 		r.phase1b(1)
 	} else {

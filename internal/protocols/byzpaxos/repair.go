@@ -44,8 +44,8 @@ func (r *replica) onStatus(from node.ID, m *Status) {
 		r.repeatOneBs(node.SetOf(from))
 	}
 	for _, s := range r.after(m.Base) {
-		if s.candidate != nil && s.candidate.own != nil {
-			r.env.Send(from, s.candidate.own)
+		if s.checkpoint.Own != nil {
+			r.env.Send(from, s.checkpoint.Own)
 		}
 		if s.slot > m.Executed {
 			r.repeatSteps(from, s, m.Ballot)

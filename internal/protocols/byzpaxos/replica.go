@@ -1,8 +1,6 @@
 package byzpaxos
 
 import (
-	"strconv"
-
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
@@ -18,13 +16,14 @@ const horizon = 4
 // replica is an acceptor, a learner and, in its own ballots, the leader.
 type replica struct {
 	options
-	rules   *rules
-	env     node.Env
-	self    node.ID
-	others  node.Set
-	notary  *bft.Notary
-	service *bft.Service
-	wal     *wal.Log[record]
+	rules        *rules
+	env          node.Env
+	self         node.ID
+	others       node.Set
+	notary       *bft.Notary
+	service      *bft.Service
+	checkpointer bft.Checkpointer
+	wal          *wal.Log[record]
 
 	// ballot is maxBal, and pledge the 1b with which the node entered it.
 	ballot Ballot
@@ -41,7 +40,7 @@ type replica struct {
 	next Slot
 
 	// stable stands for the slots up to its own, and instances are those that follow.
-	stable    *Checkpoint
+	stable    *bft.Transfer
 	instances []*instance
 	executed  Slot
 
@@ -64,8 +63,8 @@ type instance struct {
 	oneC  *OneC
 	twoAV *TwoAV
 	twoB  *TwoB
-	// candidate is for the slots at which a checkpoint is due.
-	candidate *candidate
+	// checkpoint is for the slots at which one is due.
+	checkpoint bft.Candidate
 }
 
 func (r *replica) leader(b Ballot) node.ID { return Leader(r.members, b) }
@@ -78,7 +77,7 @@ func (r *replica) instance(at Slot) *instance {
 	}
 	for Slot(len(r.instances)) < at-base {
 		slot := base + Slot(len(r.instances)) + 1
-		r.instances = append(r.instances, &instance{slot: slot, tree: treeOf(slot)})
+		r.instances = append(r.instances, &instance{slot: slot, tree: slot.Tree()})
 	}
 	return r.instances[at-base-1]
 }
@@ -123,10 +122,10 @@ func (r *replica) take(from node.ID, m wire.Message) {
 		r.onTwoAV(from, m)
 	case *TwoB:
 		r.onTwoB(from, m)
-	case *Attest:
-		r.onAttest(from, m)
-	case *Checkpoint:
+	case *bft.Checkpoint:
 		r.onCheckpoint(from, m)
+	case *bft.Transfer:
+		r.onTransfer(from, m)
 	case *Status:
 		r.onStatus(from, m)
 	}
@@ -140,8 +139,6 @@ func (r *replica) send(to node.Set, m wire.Message) {
 	}
 }
 
-func treeOf(at Slot) string { return strconv.FormatUint(uint64(at), 10) }
-
 func (b Ballot) round() history.Round { return history.NewRound(uint64(b)) }
 
 func (r *replica) report(op history.EventOp, at Slot, x Stance) {
@@ -149,7 +146,7 @@ func (r *replica) report(op history.EventOp, at Slot, x Stance) {
 	if s := r.instance(at); s != nil {
 		e.Tree = s.tree
 	} else {
-		e.Tree = treeOf(at)
+		e.Tree = at.Tree()
 	}
 	r.env.Report(e)
 }

@@ -92,12 +92,12 @@ func TestALater1bDoesNotTakeBackThisBallots(t *testing.T) {
 	g.expect("endorse 1", history.Endorse)
 }
 
-func certified(c Checkpoint, signers ...node.ID) *Checkpoint {
+func certified(n Slot, state smr.Snapshot, signers ...node.ID) *bft.Transfer {
+	t := &bft.Transfer{Stable: bft.Stable{Mark: bft.MarkOf(n, state)}, State: state}
 	for _, id := range signers {
-		mark := c.Mark(notaryOf(id))
-		c.Certificate = append(c.Certificate, notaryOf(id).Sign(markDomain, &mark))
+		t.Seals = append(t.Seals, bft.NewCheckpoint(notaryOf(id), t.Mark).Seal)
 	}
-	return &c
+	return t
 }
 
 func TestWhatNoHonestNodeSendsIsRejected(t *testing.T) {
@@ -116,11 +116,12 @@ func TestWhatNoHonestNodeSendsIsRejected(t *testing.T) {
 		{"invented-command", 1, []wire.Message{&OneC{step(1, 1, named("c1.1 write 0 7"))}}},
 		{"forged-1b", 1, []wire.Message{signedBy(1, Pledge{Sender: 2, Ballot: 1})}},
 		{"forged-1b", 3, []wire.Message{signedBy(2, Pledge{Sender: 2, Ballot: 1})}},
-		{"bad-signature", 1, []wire.Message{&Attest{Mark: Mark{Slot: 2}}}},
-		{"bad-certificate", 1, []wire.Message{certified(Checkpoint{Slot: 2}, 1, 2)}},
-		{"bad-certificate", 1, []wire.Message{certified(Checkpoint{Slot: 2}, 1, 2, 2)}},
-		{"bad-certificate", 1, []wire.Message{&Checkpoint{Slot: 4, Certificate: certified(Checkpoint{Slot: 2}, 1, 2, 3).Certificate}}},
-		{"bad-state", 1, []wire.Message{certified(Checkpoint{Slot: 2, State: "?"}, 1, 2, 3)}},
+		{"bad-signature", 1, []wire.Message{&bft.Checkpoint{Mark: bft.Mark{Slot: 2}}}},
+		{"bad-certificate", 1, []wire.Message{certified(2, "", 1, 2)}},
+		{"bad-certificate", 1, []wire.Message{certified(2, "", 1, 2, 2)}},
+		{"bad-certificate", 1, []wire.Message{&bft.Transfer{Stable: bft.Stable{Mark: bft.MarkOf(4, ""), Seals: certified(2, "", 1, 2, 3).Seals}}}},
+		{"bad-state", 1, []wire.Message{&bft.Transfer{Stable: certified(2, "", 1, 2, 3).Stable, State: smr.NewMachine().Snapshot()}}},
+		{"bad-state", 1, []wire.Message{certified(2, "?", 1, 2, 3)}},
 		{"malformed", 5, []wire.Message{&OneA{2}}},
 		{"malformed", 1, []wire.Message{&OneA{^Ballot(0)}}},
 		{"malformed", 1, []wire.Message{&smr.Reply{}}},
@@ -147,12 +148,11 @@ func (g *rig) flood(r *rand.Rand, count int) {
 	number := func() uint64 { return 1 + r.Uint64N(8<<(r.IntN(8)*r.IntN(8))) }
 	for range count {
 		s := step(Slot(number()), Ballot(number()), ordered(1+r.Uint64N(1000)))
-		attest := &Attest{Mark: Mark{s.Slot, bft.Digest{byte(r.Uint32())}}}
-		attest.Sign(notaryOf(1))
+		checkpoint := bft.NewCheckpoint(notaryOf(1), bft.Mark{Slot: s.Slot, Digest: bft.Digest{byte(r.Uint32())}})
 		p := Pledge{Sender: node.First(4).Pick(r), Ballot: s.Ballot + 1, Base: s.Slot, Pasts: []Past{{Vote: s.Stance}}}
 		for _, m := range []wire.Message{
-			&OneA{s.Ballot}, &OneB{Pledge: p}, signedBy(1, p), &OneC{s}, &TwoAV{s}, &TwoB{s}, attest,
-			certified(Checkpoint{Slot: s.Slot}, 1), &Status{Wish: s.Ballot, Executed: s.Slot, Unsure: true, Waiting: s.Value},
+			&OneA{s.Ballot}, &OneB{Pledge: p}, signedBy(1, p), &OneC{s}, &TwoAV{s}, &TwoB{s}, checkpoint,
+			certified(s.Slot, "", 1), &Status{Wish: s.Ballot, Executed: s.Slot, Unsure: true, Waiting: s.Value},
 		} {
 			g.hear(m, 1)
 		}
@@ -178,8 +178,8 @@ func FuzzOneLiarsMessages(f *testing.F) {
 	s := step(1, 1, ordered(1))
 	p := Pledge{Sender: 1, Ballot: 2, Pasts: []Past{{Vote: s.Stance, Endorsed: []Stance{s.Stance}}}}
 	for _, m := range []wire.Message{
-		&OneA{2}, &OneB{Pledge: p}, signedBy(1, p), &OneC{s}, &TwoB{s}, &Attest{Mark: Mark{Slot: 2}},
-		certified(Checkpoint{Slot: 2}, 1), &Status{Ballot: 1, Wish: 2, Unsure: true, Waiting: s.Value},
+		&OneA{2}, &OneB{Pledge: p}, signedBy(1, p), &OneC{s}, &TwoB{s}, &bft.Checkpoint{Mark: bft.Mark{Slot: 2}},
+		certified(2, "", 1), &Status{Ballot: 1, Wish: 2, Unsure: true, Waiting: s.Value},
 	} {
 		f.Add(table.Append(nil, m), table.Append(nil, &TwoAV{s}))
 	}

@@ -3,6 +3,7 @@ package byzpaxos
 import (
 	"fmt"
 
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
@@ -21,7 +22,7 @@ const (
 // a restart a node learns it again from the votes.
 type record struct {
 	kind       recordKind
-	checkpoint *Checkpoint
+	checkpoint *bft.Transfer
 	pledge     *OneB
 	step       Step
 }
@@ -30,11 +31,9 @@ func (x *record) Code(c *wire.Coder) {
 	wire.Uint(c, &x.kind)
 	switch x.kind {
 	case checkpointRecord:
-		wire.Optional(c, &x.checkpoint)
-		c.Require(x.checkpoint != nil)
+		wire.Present(c, &x.checkpoint)
 	case pledgeRecord:
-		wire.Optional(c, &x.pledge)
-		c.Require(x.pledge != nil)
+		wire.Present(c, &x.pledge)
 	default:
 		x.step.Code(c)
 		c.Require(x.kind <= voteRecord)

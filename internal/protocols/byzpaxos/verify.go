@@ -3,6 +3,7 @@ package byzpaxos
 import (
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
@@ -23,10 +24,10 @@ func (o options) wellFormed(m wire.Message) bool {
 	case *OneB:
 		return o.members.Has(m.Sender) && m.Ballot > 0 && m.Ballot < lastBallot && Slot(len(m.Pasts)) <= o.window() &&
 			!slices.ContainsFunc(m.Pasts, func(p Past) bool { return !p.before(m.Ballot) })
-	case *Attest:
+	case *bft.Checkpoint:
 		return m.Slot > 0 && m.Slot%o.checkpointEvery == 0
-	case *Checkpoint:
-		return len(m.Certificate) <= o.members.Len()
+	case *bft.Transfer:
+		return len(m.Seals) <= o.members.Len()
 	case *Status:
 		return m.Ballot <= m.Wish && m.Wish < lastBallot && m.Base <= m.Executed && len(m.Waiting) <= 1 && m.Waiting.Fits()
 	}

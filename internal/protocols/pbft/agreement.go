@@ -35,7 +35,7 @@ func (r *replica) underWay(c smr.Command) bool {
 
 // onPrePrepare keeps a proposal of an earlier view too. This node will not join it, but
 // may see it decided, and so keeps up while it waits for the others to change views.
-func (r *replica) onPrePrepare(from node.ID, m *PrePrepare) flaw {
+func (r *replica) onPrePrepare(from node.ID, m *PrePrepare) bft.Flaw {
 	e := r.entry(m.Slot)
 	switch {
 	case m.View == 0 || from != m.View.Primary(r.members):
@@ -44,20 +44,20 @@ func (r *replica) onPrePrepare(from node.ID, m *PrePrepare) flaw {
 		return none
 	case m.Parent != 0:
 		return slotNotFree
-	case !r.sealedBy(from, Preparing, &m.Claim, m.Seal):
-		return badSeal
+	case !r.notary.SealedBy(from, Preparing, &m.Claim, m.Seal):
+		return bft.BadSignature
 	case r.notary.Hash(&m.Batch) != m.Digest || !r.service.Genuine(m.Batch):
 		return badBatch
 	}
 	e.offer = m
-	e.prepares.put(r.members, &m.Claim, &m.Seal)
+	e.prepares.Put(r.members, &m.Claim, &m.Seal)
 	lie := r.consider(e)
 	r.tryDecide(e, m.Claim)
 	return lie
 }
 
 // consider joins a slot's offer, if the rules allow it.
-func (r *replica) consider(e *entry) flaw {
+func (r *replica) consider(e *entry) bft.Flaw {
 	switch m := e.offer; {
 	case m == nil || m.View != r.view || !r.active() || m.Claim == e.joined.Claim:
 	case m.Slot <= r.begun.top():
@@ -86,20 +86,20 @@ func (r *replica) sendPrepare(e *entry) {
 			e.sent.prepare = &Prepare{vote}
 		}
 		r.broadcast(e.sent.prepare)
-		e.prepares.put(r.members, &vote.Claim, &vote.Seal)
+		e.prepares.Put(r.members, &vote.Claim, &vote.Seal)
 		r.tryPrepare(e)
 	})
 }
 
-func (r *replica) onPrepare(from node.ID, m *Prepare) flaw {
+func (r *replica) onPrepare(from node.ID, m *Prepare) bft.Flaw {
 	e := r.entry(m.Slot)
-	if e == nil || m.View < r.view || e.prepared != nil && e.prepared.Claim == m.Claim || !m.supersedes(e.prepares.of(from)) {
+	if e == nil || m.View < r.view || e.prepared != nil && e.prepared.Claim == m.Claim || !m.supersedes(e.prepares.Of(from)) {
 		return none
 	}
-	if !r.sealedBy(from, Preparing, &m.Claim, m.Seal) {
-		return badSeal
+	if !r.notary.SealedBy(from, Preparing, &m.Claim, m.Seal) {
+		return bft.BadSignature
 	}
-	e.prepares.put(r.members, &m.Claim, &m.Seal)
+	e.prepares.Put(r.members, &m.Claim, &m.Seal)
 	r.tryPrepare(e)
 	return none
 }
@@ -109,10 +109,10 @@ func (c Claim) supersedes(old Claim) bool { return c.View >= old.View && c != ol
 // tryPrepare votes to commit, once a quorum has joined what this node has.
 func (r *replica) tryPrepare(e *entry) {
 	c := e.joined.Claim
-	if c.View != r.view || e.slot <= r.stable.Slot || e.prepared != nil && e.prepared.Claim == c || !r.isQuorum(e.prepares.signers(c)) {
+	if c.View != r.view || e.slot <= r.stable.Slot || e.prepared != nil && e.prepared.Claim == c || !r.isQuorum(e.prepares.Signers(c)) {
 		return
 	}
-	e.prepared = &Certified{e.joined, e.prepares.certificate(c)}
+	e.prepared = &Certified{e.joined, e.prepares.Certificate(c)}
 	r.reportAdd(e, &e.joined)
 	r.wal.Append(record{kind: preparedRecord, certified: e.prepared})
 	r.sendCommit(e)
@@ -124,20 +124,20 @@ func (r *replica) sendCommit(e *entry) {
 		r.env.Report(history.Event{Op: history.Vote, Tree: e.tree, Round: m.View.round()})
 		e.sent.commit = m
 		r.broadcast(m)
-		e.commits.put(r.members, &m.Claim, &m.Seal)
+		e.commits.Put(r.members, &m.Claim, &m.Seal)
 		r.tryDecide(e, m.Claim)
 	})
 }
 
-func (r *replica) onCommit(from node.ID, m *Commit) flaw {
+func (r *replica) onCommit(from node.ID, m *Commit) bft.Flaw {
 	e := r.entry(m.Slot)
-	if e == nil || e.decided != nil || !m.supersedes(e.commits.of(from)) {
+	if e == nil || e.decided != nil || !m.supersedes(e.commits.Of(from)) {
 		return none
 	}
-	if !r.sealedBy(from, Committing, &m.Claim, m.Seal) {
-		return badSeal
+	if !r.notary.SealedBy(from, Committing, &m.Claim, m.Seal) {
+		return bft.BadSignature
 	}
-	e.commits.put(r.members, &m.Claim, &m.Seal)
+	e.commits.Put(r.members, &m.Claim, &m.Seal)
 	r.tryDecide(e, m.Claim)
 	return none
 }
@@ -145,11 +145,11 @@ func (r *replica) onCommit(from node.ID, m *Commit) flaw {
 // tryDecide needs the batch as well as the votes. Without it, a peer's Decision must do.
 func (r *replica) tryDecide(e *entry, c Claim) {
 	switch {
-	case e.decided != nil || e.slot <= r.stable.Slot || !r.isQuorum(e.commits.signers(c)):
+	case e.decided != nil || e.slot <= r.stable.Slot || !r.isQuorum(e.commits.Signers(c)):
 	case e.joined.Claim == c:
-		r.decide(e, &Certified{e.joined, e.commits.certificate(c)})
+		r.decide(e, &Certified{e.joined, e.commits.Certificate(c)})
 	case e.offer != nil && e.offer.Claim == c:
-		r.decide(e, &Certified{Proposal{c, e.offer.Batch}, e.commits.certificate(c)})
+		r.decide(e, &Certified{Proposal{c, e.offer.Batch}, e.commits.Certificate(c)})
 	}
 }
 
@@ -165,7 +165,7 @@ func (r *replica) decide(e *entry, d *Certified) {
 // only a Byzantine node may have known it. e is nil outside the window.
 func (r *replica) reportAdd(e *entry, p *Proposal) {
 	if e == nil {
-		e = &entry{tree: p.Slot.tree()}
+		e = &entry{tree: p.Slot.Tree()}
 	}
 	if e.added != p.Claim {
 		e.added = p.Claim

@@ -35,24 +35,6 @@ func (m *PrePrepare) Code(c *wire.Coder) {
 }
 
 // Code implements wire.Message.
-func (m *Mark) Code(c *wire.Coder) {
-	wire.Uint(c, &m.Slot)
-	m.Digest.Code(c)
-}
-
-// Code implements wire.Message.
-func (m *Checkpoint) Code(c *wire.Coder) {
-	m.Mark.Code(c)
-	m.Seal.Code(c)
-}
-
-// Code implements wire.Message.
-func (m *Stable) Code(c *wire.Coder) {
-	m.Mark.Code(c)
-	m.Seals.Code(c)
-}
-
-// Code implements wire.Message.
 func (m *Evidence) Code(c *wire.Coder) {
 	m.Stable.Code(c)
 	wire.Slice(c, &m.Prepared, wire.Struct)
@@ -96,10 +78,4 @@ func (m *Status) Code(c *wire.Coder) {
 	wire.Uint(c, &m.Begun)
 	wire.Uint(c, &m.Stable)
 	wire.Uint(c, &m.Executed)
-}
-
-// Code implements wire.Message.
-func (m *Transfer) Code(c *wire.Coder) {
-	m.Stable.Code(c)
-	wire.String(c, &m.State)
 }

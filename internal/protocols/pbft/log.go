@@ -4,8 +4,6 @@ import (
 	"iter"
 
 	"github.com/adochaos/adochaos/internal/protocols/bft"
-	"github.com/adochaos/adochaos/internal/protocols/node"
-	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
@@ -22,18 +20,13 @@ type entry struct {
 
 	// offer is the latest PrePrepare, which may have come before its view began.
 	offer             *PrePrepare
-	prepares, commits tally[Claim]
-	checkpoints       tally[Mark]
+	prepares, commits bft.Tally[Claim]
 	// added is the certificate that this node last reported.
 	added Claim
 	// sent holds this node's messages once they are durable, to be sent again.
-	sent struct {
-		prepare, commit wire.Message
-		checkpoint      *Checkpoint
-	}
-	// state is set once a checkpoint's slot is executed, and mark names it.
-	state smr.Snapshot
-	mark  Mark
+	sent struct{ prepare, commit wire.Message }
+	// checkpoint is for the slots at which one is due.
+	checkpoint bft.Candidate
 }
 
 // entry returns a slot's entry, or nil if the slot is outside the window.
@@ -46,7 +39,7 @@ func (r *replica) entry(n Slot) *entry {
 		r.log = append(r.log, nil)
 	}
 	if r.log[i] == nil {
-		r.log[i] = &entry{slot: n, tree: n.tree()}
+		r.log[i] = &entry{slot: n, tree: n.Tree()}
 	}
 	return r.log[i]
 }
@@ -60,54 +53,4 @@ func (r *replica) entries() iter.Seq[*entry] {
 			}
 		}
 	}
-}
-
-// tally holds each member's latest seal, with the statement that it is on.
-type tally[S Claim | Mark] []sealed[S]
-
-type sealed[S Claim | Mark] struct {
-	statement *S
-	seal      *bft.Seal
-}
-
-// of returns what a member has sealed, or the zero statement.
-func (t tally[S]) of(id node.ID) (statement S) {
-	for _, s := range t {
-		if s.seal.Signer == id {
-			return *s.statement
-		}
-	}
-	return statement
-}
-
-func (t *tally[S]) put(members node.Set, statement *S, seal *bft.Seal) {
-	for i, s := range *t {
-		if s.seal.Signer == seal.Signer {
-			(*t)[i] = sealed[S]{statement, seal}
-			return
-		}
-	}
-	if *t == nil {
-		*t = make(tally[S], 0, members.Len())
-	}
-	*t = append(*t, sealed[S]{statement, seal})
-}
-
-func (t tally[S]) signers(statement S) (signers node.Set) {
-	for _, s := range t {
-		if *s.statement == statement {
-			signers = signers.With(s.seal.Signer)
-		}
-	}
-	return signers
-}
-
-func (t tally[S]) certificate(statement S) bft.Certificate {
-	c := make(bft.Certificate, 0, len(t))
-	for _, s := range t {
-		if *s.statement == statement {
-			c = append(c, *s.seal)
-		}
-	}
-	return c
 }

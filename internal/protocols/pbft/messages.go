@@ -1,16 +1,11 @@
 package pbft
 
-import (
-	"github.com/adochaos/adochaos/internal/protocols/bft"
-	"github.com/adochaos/adochaos/internal/protocols/smr"
-)
+import "github.com/adochaos/adochaos/internal/protocols/bft"
 
-// What signatures are for. The first two are on a Claim, the third is on a Mark, and
-// the last two are on a summary.
+// What signatures are for. The first two are on a Claim, and the others on a summary.
 const (
 	Preparing bft.Domain = iota + 1
 	Committing
-	Checkpointing
 	reporting
 	beginning
 )
@@ -55,34 +50,16 @@ type Prepare struct{ Vote }
 // Commit says that the sender holds a certificate of Prepares.
 type Commit struct{ Vote }
 
-// Mark names the state after a slot.
-type Mark struct {
-	Slot   Slot
-	Digest bft.Digest
-}
-
-// Checkpoint says that the sender can rebuild a state from its disk.
-type Checkpoint struct {
-	Mark
-	Seal bft.Seal
-}
-
-// Stable is a Mark with a quorum's Checkpoints. That of slot 0 is empty.
-type Stable struct {
-	Mark
-	Seals bft.Certificate
-}
-
 // Evidence is a stable checkpoint and the certificates after it, in the order of slots.
 type Evidence struct {
-	Stable   Stable
+	Stable   bft.Stable
 	Prepared []Certified
 }
 
 // Past is what Evidence proves. Replicas sign this alone, so a NewView need prove only
 // the parts of their reports that it selects.
 type Past struct {
-	Stable   Mark
+	Stable   bft.Mark
 	Prepared []Claim
 }
 
@@ -124,12 +101,6 @@ type Status struct {
 
 // Decision is a proposal with a quorum's Commits.
 type Decision struct{ Certified }
-
-// Transfer is a stable checkpoint with its state.
-type Transfer struct {
-	Stable
-	State smr.Snapshot
-}
 
 // Relay brings the primary an order that it seems to lack.
 type Relay struct{ bft.Order }

@@ -12,7 +12,6 @@ package pbft
 
 import (
 	"fmt"
-	"strconv"
 
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
@@ -24,15 +23,14 @@ import (
 type (
 	// View is one primary's reign. It counts from 1, and 0 is the root of the QTree.
 	View uint64
-	// Slot is a sequence number. It counts from 1.
-	Slot uint64
+	// Slot is a sequence number.
+	Slot = bft.Slot
 )
 
 // lastView is far more than can be reached, and leaves room to count on.
 const lastView View = 1 << 62
 
 func (v View) round() history.Round { return history.NewRound(uint64(v)) }
-func (n Slot) tree() string         { return strconv.FormatUint(uint64(n), 10) }
 
 // Primary returns the member that leads v.
 func (v View) Primary(members node.Set) node.ID { return members.Turn(uint64(v)) }
@@ -49,16 +47,17 @@ type replica struct {
 	env node.Env
 	id  node.ID
 	options
-	rules   rules
-	notary  *bft.Notary
-	service *bft.Service
-	wal     *wal.Log[record]
+	rules        rules
+	notary       *bft.Notary
+	service      *bft.Service
+	checkpointer bft.Checkpointer
+	wal          *wal.Log[record]
 
 	// Durable: no message that rests on these leaves before they are synced.
 	view View
 	// begun is the start of the last view that this node entered.
 	begun  *NewView
-	stable *Transfer
+	stable *bft.Transfer
 	// log holds the slots after the stable checkpoint, up to the window's end.
 	log []*entry
 
@@ -73,13 +72,13 @@ func boot(env node.Env, opts options, rules rules) *replica {
 	r := &replica{
 		env: env, id: env.Self(), options: opts, rules: rules,
 		notary: bft.NewNotary(env.Self(), opts.members, env.Keys()), service: bft.NewService(env),
-		view: 1, begun: &NewView{View: 1}, stable: &Transfer{},
+		view: 1, begun: &NewView{View: 1}, stable: &bft.Transfer{},
 	}
+	r.checkpointer = bft.NewCheckpointer(r.service, r.notary, rules.quorum(opts.members))
 	env.Report(history.Event{Op: history.Configure, Round: history.Root(), Config: bft.Describe(opts.members)})
 	r.wal = wal.Open(env, r.replay)
-	if err := r.restore(r.stable); err != nil {
-		env.Halt(fmt.Errorf("the checkpoint at slot %d is damaged: %w", r.stable.Slot, err))
-	}
+	r.checkpointer.Recover(r.stable)
+	r.executed = r.stable.Slot
 	if r.view == 1 && r.leads() {
 		env.Report(history.Event{Op: history.Elect, Round: r.view.round()})
 	}
@@ -94,7 +93,7 @@ func (r *replica) Receive(from node.ID, m wire.Message) {
 	if !r.members.Has(from) {
 		return
 	}
-	var lie flaw
+	var lie bft.Flaw
 	switch m := m.(type) {
 	case *PrePrepare:
 		lie = r.onPrePrepare(from, m)
@@ -102,7 +101,7 @@ func (r *replica) Receive(from node.ID, m wire.Message) {
 		lie = r.onPrepare(from, m)
 	case *Commit:
 		lie = r.onCommit(from, m)
-	case *Checkpoint:
+	case *bft.Checkpoint:
 		lie = r.onCheckpoint(from, m)
 	case *ViewChange:
 		lie = r.onViewChange(from, m)
@@ -112,7 +111,7 @@ func (r *replica) Receive(from node.ID, m wire.Message) {
 		lie = r.onStatus(from, m)
 	case *Decision:
 		lie = r.onDecision(m)
-	case *Transfer:
+	case *bft.Transfer:
 		lie = r.onTransfer(m)
 	case *Relay:
 		if r.service.Admit(m.Order) {
@@ -121,9 +120,7 @@ func (r *replica) Receive(from node.ID, m wire.Message) {
 	default:
 		lie = notForReplicas
 	}
-	if lie != none {
-		bft.Reject(r.env, from, string(lie))
-	}
+	bft.Reject(r.env, from, lie)
 }
 
 // Request implements node.Node.

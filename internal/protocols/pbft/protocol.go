@@ -62,8 +62,8 @@ func New(spec node.Spec) (node.Protocol, error) {
 		batch: spec.Settings.Int("batch"), checkpointEvery: Slot(spec.Settings.Int("checkpoint-every")),
 	}, rulesOf(spec)
 	return node.Protocol{
-		Messages: wire.NewTable(append(smr.Messages(), &PrePrepare{}, &Prepare{}, &Commit{}, &Checkpoint{},
-			&ViewChange{}, &NewView{}, &Status{}, &Decision{}, &Transfer{}, &Relay{})...),
+		Messages: wire.NewTable(append(smr.Messages(), &PrePrepare{}, &Prepare{}, &Commit{}, &bft.Checkpoint{},
+			&ViewChange{}, &NewView{}, &Status{}, &Decision{}, &bft.Transfer{}, &Relay{})...),
 		Boot: func(env node.Env) node.Node { return boot(env, opts, rules) },
 	}, bft.CheckSize(spec)
 }

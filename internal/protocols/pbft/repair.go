@@ -3,6 +3,7 @@ package pbft
 import (
 	"time"
 
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 )
@@ -40,7 +41,7 @@ func (r *replica) onTick() {
 }
 
 // onStatus answers each peer once a tick, so that a liar cannot keep this node busy.
-func (r *replica) onStatus(from node.ID, m *Status) flaw {
+func (r *replica) onStatus(from node.ID, m *Status) bft.Flaw {
 	if m.View > lastView || m.Begun > m.View || m.Begun == 0 {
 		return impossibleView
 	}
@@ -66,8 +67,8 @@ func (r *replica) onStatus(from node.ID, m *Status) flaw {
 }
 
 func (r *replica) resend(to node.ID, peer *Status, e *entry) {
-	if e.sent.checkpoint != nil && e.slot > peer.Stable {
-		r.env.Send(to, e.sent.checkpoint)
+	if e.checkpoint.Own != nil && e.slot > peer.Stable {
+		r.env.Send(to, e.checkpoint.Own)
 	}
 	switch {
 	case e.slot <= peer.Executed:
@@ -81,7 +82,7 @@ func (r *replica) resend(to node.ID, peer *Status, e *entry) {
 	}
 }
 
-func (r *replica) onDecision(m *Decision) flaw {
+func (r *replica) onDecision(m *Decision) bft.Flaw {
 	e := r.entry(m.Slot)
 	if e == nil || e.decided != nil {
 		return none

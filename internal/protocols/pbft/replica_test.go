@@ -59,12 +59,12 @@ func (b *bench) sync() {
 }
 
 // deliver returns the reason for which m was rejected, if it was.
-func (b *bench) deliver(from node.ID, m wire.Message) flaw {
+func (b *bench) deliver(from node.ID, m wire.Message) bft.Flaw {
 	b.events, b.sent = nil, nil
 	b.replica.Receive(from, m)
 	b.sync()
 	if i := slices.IndexFunc(b.events, func(e history.Event) bool { return e.Op == history.Reject }); i >= 0 {
-		return flaw(b.events[i].Value)
+		return bft.Flaw(b.events[i].Value)
 	}
 	return none
 }
@@ -102,38 +102,38 @@ func report(by node.ID, v View, prepared ...Certified) *ViewChange {
 func TestWhatNoHonestNodeSendsIsRejectedWithoutEffect(t *testing.T) {
 	write := batch("c1.1 write 0 1")
 	x := proposal(1, 1, write)
-	proven, mark := x.certified(Preparing, 1, 2, 4), MarkOf(4, "")
+	proven, mark := x.certified(Preparing, 1, 2, 4), bft.MarkOf(4, "")
 	changes := []*ViewChange{report(1, 2, proven), report(2, 2), report(4, 2)}
 	sound := Lead(notary(2), changes)
 	for name, c := range map[string]struct {
 		from node.ID
 		m    wire.Message
-		want flaw
+		want bft.Flaw
 	}{
 		"a backup proposes":           {2, x.offer(2), notPrimary},
 		"a proposal for view 0":       {4, proposal(0, 1, write).offer(4), notPrimary},
 		"an invented command":         {1, proposal(1, 1, bft.Batch{{Command: "c1.1 write 0 9"}}).offer(1), badBatch},
 		"an oversized batch":          {1, proposal(1, 1, slices.Repeat(write, bft.MaxBatch+1)).offer(1), badBatch},
 		"a batch of another digest":   {1, &PrePrepare{x.vote(Preparing, 1), nil}, badBatch},
-		"another node's vote":         {4, &Prepare{x.vote(Preparing, 2)}, badSeal},
-		"a prepare as a commit":       {4, &Commit{x.vote(Preparing, 4)}, badSeal},
-		"an unsigned checkpoint":      {4, &Checkpoint{mark, bft.Seal{Signer: 4}}, badSeal},
-		"a short certificate":         {4, &Decision{x.certified(Committing, 1, 4)}, badCertificate},
-		"a signer twice":              {4, &Decision{x.certified(Committing, 1, 4, 4)}, badCertificate},
-		"prepares as a decision":      {4, &Decision{proven}, badCertificate},
+		"another node's vote":         {4, &Prepare{x.vote(Preparing, 2)}, bft.BadSignature},
+		"a prepare as a commit":       {4, &Commit{x.vote(Preparing, 4)}, bft.BadSignature},
+		"an unsigned checkpoint":      {4, &bft.Checkpoint{Mark: mark, Seal: bft.Seal{Signer: 4}}, bft.BadSignature},
+		"a short certificate":         {4, &Decision{x.certified(Committing, 1, 4)}, bft.BadCertificate},
+		"a signer twice":              {4, &Decision{x.certified(Committing, 1, 4, 4)}, bft.BadCertificate},
+		"prepares as a decision":      {4, &Decision{proven}, bft.BadCertificate},
 		"a decision of another batch": {4, &Decision{Certified{Proposal{x.Claim, nil}, seals(Committing, &x.Claim, 1, 2, 4)}}, badBatch},
-		"an unproven state":           {4, &Transfer{Stable{mark, seals(Checkpointing, &mark, 4)}, ""}, badCertificate},
-		"another state":               {4, &Transfer{Stable{mark, seals(Checkpointing, &mark, 1, 2, 4)}, smr.NewMachine().Snapshot()}, badState},
+		"an unproven state":           {4, &bft.Transfer{Stable: bft.Stable{Mark: mark, Seals: seals(bft.Checkpointing, &mark, 4)}, State: ""}, bft.BadCertificate},
+		"another state":               {4, &bft.Transfer{Stable: bft.Stable{Mark: mark, Seals: seals(bft.Checkpointing, &mark, 1, 2, 4)}, State: smr.NewMachine().Snapshot()}, bft.BadState},
 		"a report to a backup":        {4, report(4, 2), impossibleView},
 		"the last view of all":        {4, &Status{View: ^View(0), Begun: 1}, impossibleView},
-		"an unproven past":            {4, report(4, 3, x.certified(Preparing, 4)), badCertificate},
+		"an unproven past":            {4, report(4, 3, x.certified(Preparing, 4)), bft.BadCertificate},
 		"a past in the future":        {4, report(4, 3, proposal(3, 1, nil).certified(Preparing, 1, 2, 4)), badReport},
 		"an oversized past":           {4, report(4, 3, slices.Repeat([]Certified{proven}, 1000)...), badReport},
-		"too few reports":             {2, Lead(notary(2), changes[:2]), badCertificate},
+		"too few reports":             {2, Lead(notary(2), changes[:2]), bft.BadCertificate},
 		"a report twice":              {2, Lead(notary(2), []*ViewChange{changes[0], changes[1], changes[1]}), badReport},
 		"reports for another view":    {2, NewNewView(notary(2), 6, sound.Reports, sound.Evidence), badReport},
 		"a certificate left out":      {2, NewNewView(notary(2), 2, sound.Reports, Evidence{}), wrongSelection},
-		"a backup begins the view":    {4, Lead(notary(4), changes), badSeal},
+		"a backup begins the view":    {4, Lead(notary(4), changes), bft.BadSignature},
 		"a client's message":          {4, &smr.Reply{}, notForReplicas},
 	} {
 		b := newBench()
@@ -192,9 +192,9 @@ func TestOneLiarCannotMoveAReplicaOrFillItsMemory(t *testing.T) {
 	flood := func(from, to uint64) int {
 		for i := from; i < to; i++ {
 			for _, p := range []Proposal{proposal(1, Slot(i), nil), proposal(View(4*i+1), Slot(i%32), nil), proposal(View(i<<40), Slot(i<<40), nil)} {
-				mark := Mark{p.Slot, bft.Digest{byte(i)}}
+				mark := bft.Mark{Slot: p.Slot, Digest: bft.Digest{byte(i)}}
 				for _, m := range []wire.Message{
-					p.offer(1), &Prepare{p.vote(Preparing, 1)}, &Commit{p.vote(Committing, 1)}, &Checkpoint{mark, notary(1).Sign(Checkpointing, &mark)},
+					p.offer(1), &Prepare{p.vote(Preparing, 1)}, &Commit{p.vote(Committing, 1)}, bft.NewCheckpoint(notary(1), mark),
 					&Prepare{Vote{Claim{View: p.View + 1, Slot: p.Slot}, bft.Seal{Signer: 1, Signature: node.Signature(bulk)}}},
 					report(1, 4*p.View+3), &Status{View: p.View, Begun: 1}, &Relay{bft.Order{Command: smr.NewCommand(smr.CommandID{Client: node.Client(i), Seq: 1}, smr.Read)}},
 				} {

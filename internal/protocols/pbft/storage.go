@@ -3,6 +3,7 @@ package pbft
 import (
 	"fmt"
 
+	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
@@ -21,7 +22,7 @@ const (
 // record is one change to the durable state.
 type record struct {
 	kind      recordKind
-	stable    *Transfer
+	stable    *bft.Transfer
 	begun     *NewView
 	view      View
 	joined    *Proposal

@@ -48,7 +48,7 @@ func (r *replica) sendViewChange() {
 	})
 }
 
-func (r *replica) onViewChange(from node.ID, m *ViewChange) flaw {
+func (r *replica) onViewChange(from node.ID, m *ViewChange) bft.Flaw {
 	switch old := r.changes[from]; {
 	case m.View == 0 || m.View > lastView || m.View.Primary(r.members) != r.id:
 		return impossibleView
@@ -104,7 +104,7 @@ func Lead(n *bft.Notary, changes []*ViewChange) *NewView {
 	return NewNewView(n, changes[0].View, reports, selected)
 }
 
-func (r *replica) onNewView(m *NewView) flaw {
+func (r *replica) onNewView(m *NewView) bft.Flaw {
 	if m.View < r.view || m.View == r.begun.View {
 		return none
 	}
@@ -125,9 +125,7 @@ func (r *replica) enter(m *NewView) {
 	r.stopWaiting()
 	r.joinSelected()
 	for e := range r.entries() {
-		if lie := r.consider(e); lie != none {
-			bft.Reject(r.env, r.primary(), string(lie))
-		}
+		bft.Reject(r.env, r.primary(), r.consider(e))
 	}
 	r.serve()
 }

@@ -8,34 +8,31 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
-// flaw says why a message is one that no honest node sends. It is empty for none.
-type flaw string
-
+// The flaws of turtles, beside bft.BadSignature.
 const (
-	illFormed    flaw = "ill-formed"
-	badSignature flaw = "bad-signature"
-	badEvidence  flaw = "bad-evidence"
+	illFormed   bft.Flaw = "ill-formed"
+	badEvidence bft.Flaw = "bad-evidence"
 	// unfounded is a chain that does not follow from its grounds.
-	unfounded     flaw = "unfounded-chain"
-	forgedCommand flaw = "forged-command"
-	dropsDecision flaw = "drops-a-decision"
-	badSnapshot   flaw = "bad-snapshot"
+	unfounded     bft.Flaw = "unfounded-chain"
+	forgedCommand bft.Flaw = "forged-command"
+	dropsDecision bft.Flaw = "drops-a-decision"
+	badSnapshot   bft.Flaw = "bad-snapshot"
 )
 
 // examiner is the fault model: what a node must show, and what it asks to be shown.
 type examiner interface {
 	seal(n *Note)
 	// note judges a note, given that its grounds are true, and outcome judges those.
-	note(from node.ID, n *Note) flaw
-	outcome(o *Outcome) flaw
+	note(from node.ID, n *Note) bft.Flaw
+	outcome(o *Outcome) bft.Flaw
 }
 
 // trusting is the examiner of nodes that only crash.
 type trusting struct{}
 
-func (trusting) seal(*Note)               {}
-func (trusting) note(node.ID, *Note) flaw { return "" }
-func (trusting) outcome(*Outcome) flaw    { return "" }
+func (trusting) seal(*Note)                   {}
+func (trusting) note(node.ID, *Note) bft.Flaw { return "" }
+func (trusting) outcome(*Outcome) bft.Flaw    { return "" }
 
 // statement is what a seal is on. The paper signs the chain alone, which would let a
 // liar show it as evidence of any other step.
@@ -77,13 +74,13 @@ func (s *skeptic) sealed(p Place, tip Mark, seal bft.Seal) bool {
 	return s.notary.Verify(sending, &s.scratch, seal)
 }
 
-func (s *skeptic) note(from node.ID, n *Note) flaw {
+func (s *skeptic) note(from node.ID, n *Note) bft.Flaw {
 	if !n.Chain.Tail.Fits() || n.Step == 0 && !fits(n.Chain.Tail) {
 		return illFormed
 	}
 	switch tip := n.Chain.Tip(); {
 	case n.Seal.Signer != from || !s.sealed(n.Place, tip, n.Seal):
-		return badSignature
+		return bft.BadSignature
 	case n.Step > 0 && tip != n.Grounds.D:
 		return unfounded
 	case n.Step == 0 && (n.Chain.Base != n.Grounds.D || !isPrefix(n.Grounds.U, n.Chain.Tail)):
@@ -94,7 +91,7 @@ func (s *skeptic) note(from node.ID, n *Note) flaw {
 	return ""
 }
 
-func (s *skeptic) outcome(o *Outcome) flaw {
+func (s *skeptic) outcome(o *Outcome) bft.Flaw {
 	if !s.tower.rules.proven(s, o) {
 		return badEvidence
 	}

@@ -97,15 +97,15 @@ func TestANoteMustFollowFromItsGrounds(t *testing.T) {
 	moved.Chain.Tail = slices.Concat(moved.Chain.Tail, word("d"))
 	for name, want := range map[string]struct {
 		note Note
-		flaw flaw
+		flaw bft.Flaw
 	}{
 		"an input that extends u":   {input("bc"), ""},
 		"one that extends only d":   {input("c"), unfounded},
 		"one on another base":       {signed(2, Place{2, 0}, Chain{Tail: word("b")}, output), unfounded},
 		"one that no client signed": {input("b!"), forgedCommand},
 		"one that is too long":      {input(strings.Repeat("b", maxTail+1)), illFormed},
-		"one that was changed":      {moved, badSignature},
-		"another node's":            {signed(3, Place{2, 0}, output.upper(), output), badSignature},
+		"one that was changed":      {moved, bft.BadSignature},
+		"another node's":            {signed(3, Place{2, 0}, output.upper(), output), bft.BadSignature},
 		"the x of its inputs":       {signed(2, Place{1, 1}, Chain{Tail: word("ab")}, x), ""},
 		"a longer x":                {signed(2, Place{1, 1}, Chain{Tail: word("abc")}, x), unfounded},
 	} {

@@ -192,10 +192,4 @@ func (r *replica) broadcast(m wire.Message) {
 	node.Broadcast(r.env, r.tower.members.Without(r.env.Self()), m)
 }
 
-// reject notes a flaw in the trace, and reports whether there was one.
-func (r *replica) reject(from node.ID, f flaw) bool {
-	if f != "" {
-		bft.Reject(r.env, from, string(f))
-	}
-	return f != ""
-}
+func (r *replica) reject(from node.ID, why bft.Flaw) bool { return bft.Reject(r.env, from, why) }

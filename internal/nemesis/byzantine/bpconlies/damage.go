@@ -4,6 +4,7 @@ import (
 	"github.com/adochaos/adochaos/internal/nemesis/byzantine"
 	"github.com/adochaos/adochaos/internal/protocols/bft"
 	"github.com/adochaos/adochaos/internal/protocols/byzpaxos"
+	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
@@ -22,21 +23,20 @@ func (f *forger) shift(m wire.Message) wire.Message {
 			out.Base = byzantine.Nudge(f.Agent, out.Base)
 		}
 		return f.signed(&out)
-	case *byzpaxos.Attest:
-		out := *m
+	case *bft.Checkpoint:
+		mark := m.Mark
 		if f.Rand().IntN(2) == 0 {
-			out.Slot = byzantine.Nudge(f.Agent, out.Slot)
+			mark.Slot = byzantine.Nudge(f.Agent, mark.Slot)
 		} else {
-			out.Digest[0]++
+			mark.Digest[0]++
 		}
-		out.Sign(f.Notary)
-		return &out
+		return bft.NewCheckpoint(f.Notary, mark)
 	case *byzpaxos.Status:
 		out := *m
 		out.Wish = byzantine.Nudge(f.Agent, out.Wish)
 		out.Executed = byzantine.Nudge(f.Agent, out.Executed)
 		return &out
-	case *byzpaxos.Checkpoint:
+	case *bft.Transfer:
 		out := *m
 		out.Slot = byzantine.Nudge(f.Agent, out.Slot)
 		return &out
@@ -60,15 +60,11 @@ func (f *forger) shiftStep(s *byzpaxos.Step) bool {
 // or a 1b that it passes on.
 func (f *forger) miscertify(m wire.Message) wire.Message {
 	switch m := m.(type) {
-	case *byzpaxos.Checkpoint:
-		// The state is the empty one, so a node that takes it goes wrong for all to see.
-		out := &byzpaxos.Checkpoint{Slot: m.Slot}
-		attest := byzpaxos.Attest{Mark: out.Mark(f.Notary)}
-		attest.Sign(f.Notary)
-		if out.Certificate = m.Certificate; f.Rand().IntN(4) > 0 {
-			out.Certificate = f.Spoil(bft.Certificate{{Signer: f.Self(), Signature: attest.Signature}})
+	case *bft.Transfer:
+		if f.Rand().IntN(4) > 0 {
+			return f.InventState(m.Slot)
 		}
-		return out
+		return &bft.Transfer{Stable: m.Stable, State: smr.NewMachine().Snapshot()}
 	case *byzpaxos.OneB:
 		// It has another node say that it never voted.
 		out := *m
@@ -79,8 +75,10 @@ func (f *forger) miscertify(m wire.Message) wire.Message {
 			return &out
 		}
 		return f.signed(&out)
-	case *byzpaxos.Attest:
-		return &byzpaxos.Attest{Mark: m.Mark, Signature: m.Signature[:len(m.Signature)/2]}
+	case *bft.Checkpoint:
+		out := *m
+		out.Seal.Signature = m.Seal.Signature[:len(m.Seal.Signature)/2]
+		return &out
 	}
 	return nil
 }

@@ -20,9 +20,8 @@ func (f *forger) shift(m wire.Message) wire.Message {
 			return f.propose(f.with(m.Claim, byzantine.Tamper(m.Batch, 0)))
 		}
 		return f.propose(pbft.Proposal{Claim: f.nudge(m.Claim), Batch: m.Batch})
-	case *pbft.Checkpoint:
-		mark := pbft.Mark{Slot: byzantine.Nudge(f.Agent, m.Slot), Digest: m.Digest}
-		return &pbft.Checkpoint{Mark: mark, Seal: f.Notary.Sign(pbft.Checkpointing, &mark)}
+	case *bft.Checkpoint:
+		return bft.NewCheckpoint(f.Notary, bft.Mark{Slot: byzantine.Nudge(f.Agent, m.Slot), Digest: m.Digest})
 	case *pbft.ViewChange:
 		// A whole number of turns away, the view has the same primary.
 		turns := byzantine.Nudge(f.Agent, pbft.View(1)) - 1
@@ -39,8 +38,8 @@ func (f *forger) shift(m wire.Message) wire.Message {
 			d.Claim = f.nudge(d.Claim)
 		}
 		return &d
-	case *pbft.Transfer:
-		return &pbft.Transfer{Stable: m.Stable, State: smr.NewMachine().Snapshot()}
+	case *bft.Transfer:
+		return &bft.Transfer{Stable: m.Stable, State: smr.NewMachine().Snapshot()}
 	case *pbft.Relay:
 		return &pbft.Relay{Order: byzantine.Tamper(bft.Batch{m.Order}, 0)[0]}
 	}
@@ -67,10 +66,10 @@ func (f *forger) badCertificate(to node.ID, m wire.Message) wire.Message {
 		return &pbft.Decision{Certified: f.certify(pbft.Committing, f.rival(m.Claim, m.Batch))}
 	case *pbft.Commit:
 		return &pbft.Decision{Certified: f.certify(pbft.Committing, f.with(m.Claim, nil))}
-	case *pbft.Checkpoint:
-		return f.inventState(m.Slot + 1)
-	case *pbft.Transfer:
-		return f.inventState(m.Slot)
+	case *bft.Checkpoint:
+		return f.InventState(m.Slot + 1)
+	case *bft.Transfer:
+		return f.InventState(m.Slot)
 	case *pbft.ViewChange:
 		if e, ok := f.spoilEvidence(m.Evidence); ok {
 			return pbft.NewViewChange(f.Notary, m.View, e)
@@ -89,14 +88,6 @@ func (f *forger) badCertificate(to node.ID, m wire.Message) wire.Message {
 		return pbft.NewNewView(f.Notary, m.View, reports, blank.Evidence)
 	}
 	return nil
-}
-
-// inventState passes the empty state off as a stable checkpoint.
-func (f *forger) inventState(n pbft.Slot) *pbft.Transfer {
-	state := smr.NewMachine().Snapshot()
-	mark := pbft.MarkOf(n, state)
-	seals := f.Spoil(bft.Certificate{f.Notary.Sign(pbft.Checkpointing, &mark)})
-	return &pbft.Transfer{Stable: pbft.Stable{Mark: mark, Seals: seals}, State: state}
 }
 
 func (f *forger) spoilEvidence(e pbft.Evidence) (spoiled pbft.Evidence, ok bool) {
