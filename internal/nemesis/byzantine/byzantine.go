@@ -32,7 +32,7 @@ func Wrap(honest node.Protocol, spec node.Spec, forge func(*Agent) Forger) node.
 		return honest
 	}
 	return node.Protocol{
-		Messages: honest.Messages.With(&envelope{}),
+		Messages: honest.Messages.With(&twinMail{}),
 		Boot: func(env node.Env) node.Node {
 			if !spec.Byzantine.Has(env.Self()) {
 				return honest.Boot(env)

@@ -24,10 +24,10 @@ type liar struct {
 // twinLie is how the trace names a message from a node's second copy.
 const twinLie = "twin"
 
-// envelope carries a message from one twin to another. The originals need none.
-type envelope struct{ data string }
+// twinMail carries a message from one twin to another. The originals need none.
+type twinMail struct{ data string }
 
-func (e *envelope) Code(c *wire.Coder) { wire.String(c, &e.data) }
+func (e *twinMail) Code(c *wire.Coder) { wire.String(c, &e.data) }
 
 func newLiar(a *Agent, honest node.Protocol, forger Forger) *liar {
 	l := &liar{Agent: a, honest: honest, forger: forger}
@@ -50,7 +50,7 @@ func (l *liar) Behave(c clusters.Conduct) {
 
 // Receive implements node.Node.
 func (l *liar) Receive(from node.ID, m wire.Message) {
-	if e, ok := m.(*envelope); ok {
+	if e, ok := m.(*twinMail); ok {
 		if m, err := l.honest.Messages.Decode([]byte(e.data)); err == nil && l.Spec.Byzantine.Has(from) {
 			l.twin.step(func(n node.Node) { n.Receive(from, m) })
 		}
@@ -136,7 +136,7 @@ func (l *liar) send(f *face, to node.ID, m wire.Message) {
 	}
 	switch accomplice := l.Spec.Byzantine.Has(to); {
 	case accomplice && f == l.twin:
-		l.env.Send(to, &envelope{string(l.honest.Messages.Append(nil, m))})
+		l.env.Send(to, &twinMail{string(l.honest.Messages.Append(nil, m))})
 	case !l.deals(f, to):
 	case !accomplice && l.conduct.Lies != 0 && l.Targets().Has(to):
 		l.deceive(to, m)

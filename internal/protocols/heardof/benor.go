@@ -17,7 +17,8 @@ func BenOr() Variant { return byMajority(rounds.Observing, benOr) }
 func benOr(rules) []rounds.SubRound {
 	return []rounds.SubRound{
 		{ // Vote agreement.
-			Send: func(p *process, _ node.ID) message { return message{Value: p.Cand} },
+			Topic: rounds.OfCandidate,
+			Send:  func(p *process, _ node.ID) message { return message{Value: p.Cand} },
 			Next: func(p *process, heard *received) {
 				p.Agreed = ofMajority(p, heard.Values)
 				p.Cand = heard.Values.Smallest()
@@ -25,7 +26,8 @@ func benOr(rules) []rounds.SubRound {
 			},
 		},
 		{ // Casting and observing votes.
-			Send: func(p *process, _ node.ID) message { return message{Vote: p.Agreed} },
+			Topic: rounds.OfVote,
+			Send:  func(p *process, _ node.ID) message { return message{Vote: p.Agreed} },
 			Next: func(p *process, heard *received) {
 				if v, _ := heard.Votes.Commonest(); v != none {
 					p.Cand = v

@@ -12,7 +12,8 @@ func LeaderlessMRU() Variant { return byMajority(rounds.LeaderlessMRU, leaderles
 func leaderless(x rules) []rounds.SubRound {
 	return []rounds.SubRound{
 		{ // Finding safe vote candidates.
-			Send: func(p *process, _ node.ID) message { return message{MRU: p.MRU, Value: p.Prop} },
+			Topic: rounds.OfMRU,
+			Send:  func(p *process, _ node.ID) message { return message{MRU: p.MRU, Value: p.Prop} },
 			Next: func(p *process, heard *received) {
 				if heard.From != 0 {
 					p.Prop = heard.Values.Smallest()
@@ -21,12 +22,14 @@ func leaderless(x rules) []rounds.SubRound {
 			},
 		},
 		{ // Vote agreement.
-			Send: func(p *process, _ node.ID) message { return message{Value: p.Cand} },
-			Next: func(p *process, heard *received) { vote(p, ofMajority(p, heard.Values)) },
+			Topic: rounds.OfCandidate,
+			Send:  func(p *process, _ node.ID) message { return message{Value: p.Cand} },
+			Next:  func(p *process, heard *received) { vote(p, ofMajority(p, heard.Values)) },
 		},
 		{ // Voting proper.
-			Send: func(p *process, _ node.ID) message { return message{Vote: p.Agreed} },
-			Next: decideByMajority,
+			Topic: rounds.OfVote,
+			Send:  func(p *process, _ node.ID) message { return message{Vote: p.Agreed} },
+			Next:  decideByMajority,
 		},
 	}
 }

@@ -19,7 +19,8 @@ func OneThirdRule() Variant {
 // any more than t, so none of its voters switches.
 func fastConsensus(t, e int) rounds.Algorithm {
 	return rounds.Algorithm{Family: rounds.Fast, Adopt: t + 1, Decide: e + 1, SubRounds: []rounds.SubRound{{
-		Send: func(p *process, _ node.ID) message { return message{Vote: p.Cand} },
+		Topic: rounds.OfVote,
+		Send:  func(p *process, _ node.ID) message { return message{Vote: p.Cand} },
 		Next: func(p *process, heard *received) {
 			v, voters := heard.Votes.Commonest()
 			if voters.Len() > e {

@@ -12,7 +12,8 @@ func UniformVoting() Variant { return byMajority(rounds.Observing, uniformVoting
 func uniformVoting(rules) []rounds.SubRound {
 	return []rounds.SubRound{
 		{ // Vote agreement.
-			Send: func(p *process, _ node.ID) message { return message{Value: p.Cand} },
+			Topic: rounds.OfCandidate,
+			Send:  func(p *process, _ node.ID) message { return message{Value: p.Cand} },
 			Next: func(p *process, heard *received) {
 				p.Cand, p.Agreed = heard.Values.Smallest(), none
 				if v, senders := heard.Values.Commonest(); senders == heard.From {
@@ -21,7 +22,8 @@ func uniformVoting(rules) []rounds.SubRound {
 			},
 		},
 		{ // Casting and observing votes.
-			Send: func(p *process, _ node.ID) message { return message{Value: p.Cand, Vote: p.Agreed} },
+			Topic: rounds.OfVote,
+			Send:  func(p *process, _ node.ID) message { return message{Value: p.Cand, Vote: p.Agreed} },
 			Next: func(p *process, heard *received) {
 				v, voters := heard.Votes.Commonest()
 				if v != none {

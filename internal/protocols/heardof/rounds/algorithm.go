@@ -49,6 +49,7 @@ type Algorithm struct {
 
 // SubRound is one round of communication.
 type SubRound struct {
+	Topic Topic
 	// Send must give the same message whenever it is asked. The zero Message is the dummy.
 	Send func(p *Process, to node.ID) Message
 	Next func(p *Process, heard *Heard)

@@ -1,8 +1,6 @@
 package rounds
 
-import (
-	"github.com/adochaos/adochaos/internal/protocols/wire"
-)
+import "github.com/adochaos/adochaos/internal/protocols/wire"
 
 // round counts an instance's rounds of communication, from 0.
 type round uint64
@@ -11,6 +9,7 @@ type round uint64
 type envelope struct {
 	key     string
 	round   round
+	topic   Topic
 	message Message
 	// proposal is for a node that no client has asked, and that needs a value to start from.
 	proposal Value
@@ -29,13 +28,14 @@ type decided struct {
 func (m *envelope) Code(c *wire.Coder) {
 	wire.String(c, &m.key)
 	wire.Uint(c, &m.round)
+	wire.Uint(c, &m.topic)
 	wire.String(c, &m.message.Value)
 	wire.String(c, &m.message.Vote)
 	m.message.MRU.Code(c)
 	wire.String(c, &m.proposal)
 	wire.Uint(c, &m.patience)
 	wire.Optional(c, &m.state)
-	c.Require(m.proposal != None && m.patience <= patience)
+	c.Require(m.topic < topics && m.proposal != None && m.patience <= patience)
 }
 
 func (m *decided) Code(c *wire.Coder) {

@@ -28,9 +28,10 @@ func (r *replica) begin(in *instance) {
 // send sends the others what p, which is durable and stays as it is, has for them in round n.
 func (r *replica) send(in *instance, n round, p *Process) {
 	var e *envelope
+	sub := &r.alg.SubRounds[r.subRound(n)]
 	for to := range r.members.Without(p.ID).All() {
-		if m := r.alg.SubRounds[r.subRound(n)].Send(p, to); e == nil || m != e.message {
-			e = &envelope{key: in.key, round: n, message: m, proposal: p.Prop, patience: in.patience}
+		if m := sub.Send(p, to); e == nil || m != e.message {
+			e = &envelope{key: in.key, round: n, topic: sub.Topic, message: m, proposal: p.Prop, patience: in.patience}
 			if r.alg.Wait > 0 {
 				e.state = &p.State
 			}
