@@ -2,15 +2,12 @@ package caspaxos
 
 import "github.com/adochaos/adochaos/internal/protocols/caspaxos/register"
 
-// slack is how many outdated records the file may hold, besides one for each key.
-const slack = 128
-
 // Save implements register.Journal.
 func (s *store) Save(r register.Record) { s.wal.Append(r) }
 
 // Sync implements register.Journal. It keeps the file in proportion to the keys.
 func (s *store) Sync(then func()) {
-	if s.wal.Len() > 2*s.bank.Len()+slack {
+	if s.wal.Outgrown(s.bank.Len()) {
 		s.wal.Reset()
 		s.bank.SaveAll()
 	}

@@ -27,6 +27,12 @@ const (
 	mark       = 0xa5
 )
 
+// Between them, these make the cost of rewriting a log a fraction of that of filling it.
+const (
+	recordsPerKey = 4
+	spareRecords  = 64
+)
+
 var errChecksum = errors.New("wrong checksum")
 
 // Log is a node's log of records of type R. If the disk fails, it halts the node.
@@ -37,7 +43,8 @@ type Log[R any] struct {
 	// record is reused for each Append, which spares an allocation, and message points to it.
 	record  R
 	message wire.Message
-	length  int
+	// length counts the records, durable or not.
+	length int
 	// filling collects records while writing is on its way to the disk.
 	filling, writing batch
 	busy             bool
@@ -119,8 +126,9 @@ func (l *Log[R]) Append(record R) {
 	b.data, b.dirty = append(b.data, mark), true
 }
 
-// Len returns the number of records, durable or not. It tells when a rewrite is due.
-func (l *Log[R]) Len() int { return l.length }
+// Outgrown reports whether it is time to Reset a log in which each record replaces the
+// earlier ones of its key. The file then follows the number of keys, and not of changes.
+func (l *Log[R]) Outgrown(keys int) bool { return l.length >= recordsPerKey*keys+spareRecords }
 
 // Reset discards all records. The log on the disk is swapped, atomically, for the
 // records that are appended from now until the next Sync.

@@ -147,11 +147,20 @@ func TestResetLeavesOnlyWhatFollows(t *testing.T) {
 	m.write(l, "old")
 	l.Reset()
 	m.write(l, "new")
-	reopened, got, err := m.open()
-	if err != nil || !slices.Equal(got, []string{"new"}) {
-		t.Fatalf("got %q, %v", got, err)
+	if _, got, err := m.open(); err != nil || !slices.Equal(got, []string{"new"}) {
+		t.Errorf("got %q, %v", got, err)
 	}
-	if l.Len() != 1 || reopened.Len() != 1 {
-		t.Errorf("the length is %d, and %d after a restart", l.Len(), reopened.Len())
+}
+
+func TestALogStaysOutgrownAcrossARestartUntilItIsReset(t *testing.T) {
+	m := &machine{}
+	l, _, _ := m.open()
+	m.write(l, make([]string, spareRecords+recordsPerKey)...)
+	l, _, _ = m.open()
+	if !l.Outgrown(1) || l.Outgrown(2) {
+		t.Errorf("outgrown for one key: %v, and for two: %v", l.Outgrown(1), l.Outgrown(2))
+	}
+	if l.Reset(); l.Outgrown(0) {
+		t.Error("an empty log is outgrown")
 	}
 }

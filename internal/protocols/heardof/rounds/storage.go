@@ -7,13 +7,6 @@ import (
 	"github.com/adochaos/adochaos/internal/protocols/wire"
 )
 
-// The log is rewritten once it has recordsPerKey for each key and spareRecords more. So
-// its size follows the number of keys, and not that of rounds.
-const (
-	recordsPerKey = 4
-	spareRecords  = 64
-)
-
 // record replaces the earlier ones of its key. It has a round and a state, or a decision.
 type record struct {
 	key      string
@@ -33,7 +26,7 @@ func (m *record) Code(c *wire.Coder) {
 
 // save stores what has just become of an instance.
 func (r *replica) save(m record) {
-	if keys := len(r.open) + len(r.decisions); r.wal.Len() < recordsPerKey*keys+spareRecords {
+	if !r.wal.Outgrown(len(r.open) + len(r.decisions)) {
 		r.wal.Append(m)
 		return
 	}

@@ -37,15 +37,3 @@ func (p *process) onAccept(from node.ID, in *instance, m *accept) {
 		p.env.Send(from, &voted{m.subject})
 	})
 }
-
-// save records an acceptor's state, which is just what a promise tells of it.
-func (p *process) save(in *instance) {
-	p.wal.Append(promise{subject{in.key, p.rules.Durable(in.Promised, in.last.Ballot)}, in.last})
-}
-
-func (p *process) replay(record *promise) error {
-	in := p.instance(record.key)
-	in.Promised, in.last = record.ballot, record.last
-	p.observe(in, in.Promised)
-	return nil
-}
