@@ -25,8 +25,9 @@ type face struct {
 	scratch *scratch
 	// last is the message sent last, which is mostly sent to several nodes in a row.
 	last wire.Message
-	// halting is set while the host unwinds the node.
-	halting bool
+	// outside is set while the honest code has called out to the liar or halts the node.
+	// A panic is then not its own.
+	outside bool
 }
 
 var errTwinHalted = errors.New("the twin has stopped")
@@ -52,7 +53,7 @@ func (f *face) step(do func(node.Node)) {
 // it meets its own signature on what it never said, and that is no honest node's crash.
 func (f *face) guard(do func()) {
 	defer func() {
-		if f.halting {
+		if f.outside {
 			return
 		}
 		if p := recover(); p != nil {
@@ -65,7 +66,12 @@ func (f *face) guard(do func()) {
 
 func (f *face) isTwin() bool { return f.scratch != nil }
 
-func (f *face) Send(to node.ID, m wire.Message) { f.liar.send(f, to, m) }
+// Send lets a Forger's panic through. Silenced, it would end the attack and leave the run valid.
+func (f *face) Send(to node.ID, m wire.Message) {
+	f.outside = true
+	f.liar.send(f, to, m)
+	f.outside = false
+}
 
 func (f *face) Reply(to node.Client, m wire.Message) {
 	if !f.liar.Tells(clusters.LieToClients) {
@@ -109,6 +115,6 @@ func (f *face) Halt(cause error) {
 	if f.isTwin() {
 		panic(errors.Join(errTwinHalted, cause))
 	}
-	f.halting = true
+	f.outside = true
 	f.Env.Halt(cause)
 }

@@ -125,6 +125,23 @@ func TestACopyThatPanicsFallsSilentAlone(t *testing.T) {
 	}
 }
 
+// bungler is a Forger with a mistake in it.
+type bungler struct{ shouter }
+
+func (bungler) Twist(clusters.Lie, node.ID, wire.Message) wire.Message { panic("bungled") }
+
+func TestAForgersPanicIsNotTakenForTheHonestCodes(t *testing.T) {
+	r := newRig(1)
+	r.liar().forger = bungler{}
+	r.liar().Behave(clusters.Conduct{Lies: clusters.Equivocate, Targets: node.SetOf(3)})
+	defer func() {
+		if p := recover(); p != "bungled" {
+			t.Errorf("the host sees the panic %v", p)
+		}
+	}()
+	r.deliver(5, &word{"a"})
+}
+
 func TestASpoiledCertificateNeverPasses(t *testing.T) {
 	members, statement := node.First(5), &word{"x"}
 	agent, honest := newRig(1).liar().Agent, bft.NewNotary(3, members, keys.Simulated(3))
