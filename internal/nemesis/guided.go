@@ -83,6 +83,8 @@ func (d *drawing) redraw(t *taste) {
 	offer(&t.blows, 1, Fault{Nemesis: Partition, Shape: Mute, Aim: Leader, Group: One})
 	offer(&t.blows, 1, Fault{Nemesis: Partition, Shape: Bridge, Aim: Follower})
 	offer(&t.blows, 1, Fault{Nemesis: Partition, Shape: Ring})
+	// Across a slow link all that was said arrives, but only once the others have moved on.
+	offer(&t.blows, 2, Fault{Nemesis: Packet, Shape: Delay, Aim: Subject, Group: oneOf(r, One, Majority, All), By: d.between(0.5, 2)})
 	offer(&t.blows, 10, Fault{Nemesis: Twins, Shape: Sides})
 	offer(&t.blows, 4, Fault{Nemesis: Twins, Shape: Rounds})
 	for _, name := range []Name{Kill, PowerLoss, Pause} {

@@ -56,7 +56,7 @@ func (d *drawing) finish(f Fault) Fault {
 	if f.Shape == "" && len(kind.Shapes) > 0 {
 		f.Shape = oneOf(d.rand, kind.Shapes...)
 	}
-	if kind.dose != nil {
+	if kind.dose != nil && f.By == 0 {
 		kind.dose(&f, d.rand, d.Timeout)
 	}
 	f.Seed = d.rand.Uint32()
