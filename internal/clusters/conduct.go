@@ -41,6 +41,8 @@ const (
 	Shift
 	// BadCertificate sends one that is short, forged, or has a signer twice.
 	BadCertificate
+	// Splice sends a message with one part of an earlier one.
+	Splice
 	Garbage
 	LieToClients
 	// AllLies is the set of them all.
@@ -50,6 +52,6 @@ const (
 // String names one lie.
 func (l Lie) String() string {
 	return [...]string{
-		"equivocate", "vote-all", "false-past", "stale-parent", "withhold", "replay", "shift", "bad-certificate", "garbage", "lie-to-clients",
+		"equivocate", "vote-all", "false-past", "stale-parent", "withhold", "replay", "shift", "bad-certificate", "splice", "garbage", "lie-to-clients",
 	}[bits.TrailingZeros16(uint16(l))]
 }

@@ -67,6 +67,7 @@ func (d *drawing) redraw(t *taste) {
 	t.cues.add(r, 6, Trigger{Op: history.Commit, Fresh: true})
 	t.cues.add(r, 1, Trigger{Op: history.Timeout})
 	t.cues.add(r, 1, Trigger{Op: history.Commit})
+	t.cues.add(r, 1, Trigger{Op: history.Restore})
 	t.cues.add(r, 2, Trigger{})
 
 	offer := func(o *odds[Fault], weight int, f Fault) {

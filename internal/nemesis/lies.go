@@ -80,7 +80,8 @@ func (n *Nemesis) corrupt(s *scene) effect {
 	text := [...]string{
 		"propose one thing to %s and another to the rest", "vote for everything, toward %s", "lie to %s about earlier votes and locks",
 		"propose on stale parents to %s", "withhold all messages from %s", "replay old messages to %s",
-		"shift rounds and values in messages to %s", "send bad certificates to %s", "send garbage to %s", "lie to clients%.0s",
+		"shift rounds and values in messages to %s", "send bad certificates to %s", "mix parts of old messages into those to %s",
+		"send garbage to %s", "lie to clients%.0s",
 	}[slices.Index(kindOf(n.kinds, Byzantine).Shapes, s.Shape)]
 	if c.Twin&c.Original != 0 {
 		text = "propose two things at once to %s"

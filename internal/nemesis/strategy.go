@@ -50,7 +50,8 @@ type drawing struct {
 // between draws a length of time from low to high timeouts.
 func (d *drawing) between(low, high float64) duration { return between(d.rand, d.Timeout, low, high) }
 
-// finish draws what is still open of a fault: its shape, its dose and its seed.
+// finish draws what is still open of a fault: its shape, its dose and its seed. A fault that
+// comes with a length keeps it.
 func (d *drawing) finish(f Fault) Fault {
 	kind := kindOf(d.kinds, f.Nemesis)
 	if f.Shape == "" && len(kind.Shapes) > 0 {

@@ -44,6 +44,7 @@ func TestPBFTRejectsOrOutlastsEveryLie(t *testing.T) {
 		clusters.Shift:          {"bad-batch", "not-primary", "impossible-view"},
 		clusters.BadCertificate: {"bad-certificate", "bad-report"},
 		clusters.Replay:         {"not-primary"},
+		clusters.Splice:         {"bad-batch", "bad-signature"},
 		clusters.Garbage:        {"bad-signature"},
 		clusters.Equivocate:     {"second-proposal"},
 	}

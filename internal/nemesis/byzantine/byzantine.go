@@ -2,9 +2,9 @@
 // own code inside a wrapper that holds that node's key and no other, and that stands
 // between the code and the world. The protocol knows nothing of it.
 //
-// Half of the lies need no knowledge of the protocol: withholding, replaying, garbage,
-// false replies to clients, and running the node twice, which makes it equivocate with
-// flawless signatures. For the rest, each protocol has a Forger in a package below this one.
+// Half of the lies need no knowledge of the protocol: withholding, replaying, splicing,
+// garbage, false replies to clients, and running the node twice, which makes it equivocate
+// with flawless signatures. For the rest, each protocol has a Forger in a package below this one.
 package byzantine
 
 import (

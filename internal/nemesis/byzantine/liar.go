@@ -165,6 +165,11 @@ func (l *liar) deceive(to node.ID, m wire.Message) {
 			}
 		}
 	}
+	if l.Tells(clusters.Splice) && r.IntN(2) == 0 {
+		if hybrid := l.splice(out); hybrid != nil {
+			out, twisted = hybrid, clusters.Splice
+		}
+	}
 	if twisted != 0 {
 		l.Send(twisted, to, out)
 	}
