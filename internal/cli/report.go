@@ -109,6 +109,9 @@ func (c *console) rewrite(ctx context.Context, dir string) (checker.Verdict, err
 }
 
 func (c *console) rewriteRun(ctx context.Context, dir string) (*results.Summary, error) {
+	if results.UnderWay(dir) {
+		return nil, badInput(fmt.Errorf("%s is still running, and will write its own report: %s check judges what there is so far", dir, c.catalog.Command()))
+	}
 	stored, err := harness.Load(ctx, c.catalog, dir, nil)
 	if err != nil {
 		return nil, badInput(err)

@@ -7,8 +7,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/adochaos/adochaos/internal/results"
 )
 
 func TestAClosedPipeCostsNeitherTheRunNorItsVerdict(t *testing.T) {
@@ -23,6 +26,23 @@ func TestAClosedPipeCostsNeitherTheRunNorItsVerdict(t *testing.T) {
 	err = cmd.Run()
 	if reports, _ := filepath.Glob(filepath.Join(cmd.Dir, "*", "report.html")); err != nil || len(reports) != 1 {
 		t.Errorf("it ended with %v, and wrote %q", err, reports)
+	}
+}
+
+func TestReportLeavesALiveRunAloneAndTakesAKilledOne(t *testing.T) {
+	p := launch(t, "run", "--backend", "sim", "--time-limit", "1h", "--seed", "1")
+	dir := p.underWay(t)
+	if err := p.Process.Signal(syscall.SIGSTOP); err != nil {
+		t.Fatal(err)
+	}
+	early := launch(t, "report", dir)
+	if _ = early.Wait(); early.ProcessState.ExitCode() != 254 || !strings.Contains(early.stderr.String(), "still running") {
+		t.Errorf("beside the run it ended with %v: %s", early.ProcessState, &early.stderr)
+	}
+	_ = p.Process.Kill()
+	_ = p.Wait()
+	if s := result[results.Summary](t, launch(t, "report", dir), 2); s.Ops.OK == 0 {
+		t.Errorf("after the kill it counts %+v", s.Ops)
 	}
 }
 

@@ -113,9 +113,11 @@ func TestAHoleInTheTraceConvictsNoProtocol(t *testing.T) {
 	system, _ := systems.Lookup("raft")
 	for trouble, want := range map[string]checker.Verdict{clusters.ErrTraceCut.Error(): checker.Unknown, "another trouble": checker.Invalid} {
 		r := newRecords(test, system, nil)
-		if err := r.store(t.TempDir(), "run"); err != nil {
+		release, err := r.store(t.TempDir(), "run")
+		if err != nil {
 			t.Fatal(err)
 		}
+		t.Cleanup(release)
 		for i := range events {
 			if i == hole {
 				r.incident(&history.Incident{Time: events[i].Time, Type: history.Trouble, Text: trouble})

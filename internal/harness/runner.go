@@ -105,9 +105,11 @@ func (rn *Runner) Run(ctx context.Context, t *Test, opts RunOptions) (*results.S
 		return nil, err
 	}
 	if opts.Out != "" {
-		if err := r.store(opts.Out, cmp.Or(opts.Name, dirName(t))); err != nil {
+		release, err := r.store(opts.Out, cmp.Or(opts.Name, dirName(t)))
+		if err != nil {
 			return nil, err
 		}
+		defer release()
 		defer r.writer.Close()
 	}
 	var leftover error

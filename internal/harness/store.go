@@ -13,19 +13,21 @@ import (
 
 func (t *Test) encode() ([]byte, error) { return json.MarshalIndent(t, "", "  ") }
 
-// store makes the run's directory.
-func (r *records) store(parent, name string) error {
+// store makes the run's directory, and holds it until release.
+func (r *records) store(parent, name string) (release func(), err error) {
 	data, err := r.test.encode()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if r.writer, err = results.Create(parent, name); err != nil {
-		return err
+		return nil, err
 	}
+	release = results.Hold(r.writer.Dir())
 	if r.writer.WriteTest(data) != nil {
-		return r.writer.Close()
+		release()
+		return nil, r.writer.Close()
 	}
-	return nil
+	return release, nil
 }
 
 // conclude judges a run that has just ended and, if it is stored, writes the outcome.
