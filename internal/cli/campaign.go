@@ -13,8 +13,8 @@ import (
 
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/harness/campaign"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 	"github.com/adochaos/adochaos/internal/results/terminal"
 	"github.com/adochaos/adochaos/internal/version"
 )

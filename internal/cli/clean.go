@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adochaos/adochaos/internal/clusters/docker"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results/terminal"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/harness"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 	"github.com/adochaos/adochaos/internal/systems"
 	"github.com/adochaos/adochaos/internal/version"
 )

@@ -12,8 +12,8 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/harness"
 	"github.com/adochaos/adochaos/internal/harness/shrink"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 func shrinkCommand(c *console) *cobra.Command {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // suspects compares the nodes that were said to be Byzantine with what a trace shows,

@@ -10,7 +10,7 @@ import (
 	"github.com/adochaos/adochaos/internal/clusters"
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/outside"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // coverage is how much of a run its trace covers. Its zero value is all of it.

@@ -14,8 +14,8 @@ import (
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/checker/progress"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 	"github.com/adochaos/adochaos/internal/workloads"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/spelling"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // Finding is a check's result under its name.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 type junitSuite struct {

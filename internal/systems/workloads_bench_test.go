@@ -12,7 +12,7 @@ import (
 	"github.com/adochaos/adochaos/internal/history"
 	"github.com/adochaos/adochaos/internal/measure"
 	"github.com/adochaos/adochaos/internal/nemesis"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/settings"
 	"github.com/adochaos/adochaos/internal/workloads"
 )

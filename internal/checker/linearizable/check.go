@@ -18,7 +18,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // Check judges a history. An error is a bad option or a *history.InputError.

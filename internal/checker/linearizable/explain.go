@@ -10,7 +10,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker/linearizable/model"
 	"github.com/adochaos/adochaos/internal/checker/linearizable/search"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // mostCited is how many operations an explanation lists in words, and mostShown

@@ -21,7 +21,7 @@ import (
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/quorum"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // Checker is the check voting. It is a checker.Stream.

@@ -11,7 +11,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // CheckShards refuses states that are not different shards of one campaign.

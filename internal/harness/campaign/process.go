@@ -14,7 +14,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker"
 	"github.com/adochaos/adochaos/internal/checker/crash"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // process is the campaign's end of one worker. It starts one when it needs one.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/clusters/docker"
 	"github.com/adochaos/adochaos/internal/harness"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // ShardCommand is the command that a swarm's tasks run, with a file and a shard as its

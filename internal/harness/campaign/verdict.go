@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // decided reports whether a cell that expects a failure has had one.

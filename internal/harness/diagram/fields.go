@@ -7,10 +7,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/protocols/wire"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The bounds on the text of a message.

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/protocols/node"
 	"github.com/adochaos/adochaos/internal/protocols/smr"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker/ado"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // awaited is the status of a cache that is drawn ahead of its time.

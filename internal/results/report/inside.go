@@ -8,8 +8,8 @@ import (
 	"github.com/adochaos/adochaos/internal/checker/ado"
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The budgets of a forest. The first tree, which is open, gets the most nodes.

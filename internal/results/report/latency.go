@@ -2,7 +2,7 @@ package report
 
 import (
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 const (

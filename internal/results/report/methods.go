@@ -3,8 +3,8 @@ package report
 import (
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // maxMethods bounds the calls shown for one finding.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/adochaos/adochaos/internal/checker/qtree"
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 func quorumForest(trees []qtree.Tree, blamed blame, near focus) forest {

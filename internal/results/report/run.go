@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/adochaos/adochaos/internal/checker"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 type runPage struct {

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // The timeline's budgets. Spans and marks are counted for each source of them.

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // maxTrend is how many campaigns the trend goes back.

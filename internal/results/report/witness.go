@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/adochaos/adochaos/internal/history"
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"io"
 	"strings"
 
+	"github.com/adochaos/adochaos/internal/phrase"
 	"github.com/adochaos/adochaos/internal/results"
-	"github.com/adochaos/adochaos/internal/results/phrase"
 )
 
 // Campaign prints what a campaign came to: its failures by kind, then its cells.

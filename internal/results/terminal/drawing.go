@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/adochaos/adochaos/internal/history"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // drawFork shows, if the events hold one, a proposal whose edge to its parent

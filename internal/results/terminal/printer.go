@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/adochaos/adochaos/internal/checker"
-	"github.com/adochaos/adochaos/internal/results/phrase"
+	"github.com/adochaos/adochaos/internal/phrase"
 )
 
 // Options says what the terminal can do. The zero Options suits a file or a pipe.
