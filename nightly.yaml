@@ -29,7 +29,7 @@ tests:
       workload: [queue, bank, set, counter, kv, lock, kv-lock, kv-lock-free, transfer, two-phase-commit]
 
   # The same in containers.
-  - {backend: docker, expect: invalid, system: raft, matrix: {bug: [local-read, vote-by-length]}}
+  - {backend: docker, expect: [linearizable, qtree, ado], system: raft, matrix: {bug: [local-read, vote-by-length]}}
   - {backend: docker, seeds: 1, matrix: {system: all}}
   - {backend: docker, seeds: 1, system: raft, set: {reconfig: joint}}
   - {backend: docker, seeds: 1, system: raft, nodes: 3, matrix: {workload: [lock, two-phase-commit]}}
@@ -37,4 +37,4 @@ tests:
   # Programs that are not ours, which run only in containers.
   - {backend: docker, seeds: 1, matrix: {system: [etcd, hashicorp-raft]}}
   - {backend: docker, seeds: 1, system: maelstrom, set: {bin: examples/maelstrom/node.py}}
-  - {backend: docker, expect: invalid, system: etcd, set: {reads: serializable}}
+  - {backend: docker, expect: [linearizable], system: etcd, set: {reads: serializable}}
