@@ -17,8 +17,7 @@ type stream struct {
 
 // add takes what was pending with one more line, which lacks its end.
 func (s *stream) add(pending []byte) {
-	s.pending = append(pending, '\n')
-	s.lines++
+	s.pending, s.lines = append(pending, '\n'), s.lines+1
 }
 
 func (s *stream) flush() error {
