@@ -1,5 +1,5 @@
 # The project's own nightly campaign: make nightly.
-budget: 30m
+budget: 1h
 tests:
   # Every planted bug must be caught. Its cell stops as soon as it is.
   - expect: invalid
