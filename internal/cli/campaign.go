@@ -26,7 +26,7 @@ func campaignCommand(c *console) *cobra.Command {
 			"Under the guided strategy each seed also draws the sizes and timings that no flag fixes.\n" +
 			"With -f, flags override the file, and systems pick among its tests.",
 		Example: "  adochaos campaign --seeds 2000\n  adochaos campaign raft --bug commit-old-term --fail-fast --budget 60s\n" +
-			"  adochaos campaign -f nightly.yaml --shard 1/4",
+			"  adochaos campaign raft pbft --seeds 2000 --shard 1/4",
 	}
 	flags := declareCampaignFlags(cmd)
 	c.jsonFlag(cmd)
