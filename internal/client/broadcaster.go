@@ -18,15 +18,15 @@ func NewBroadcaster(opts Options) Broadcaster { return Broadcaster{NewSeeker(opt
 // Call implements Caller. Each node's copy is an attempt of its own, since any one
 // of them can take effect.
 func (b Broadcaster) Call(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
-	return b.broadcast(t, c, first, deadline, true)
+	return b.broadcast(t, c, first, deadline, b.seeker.timeout, true)
 }
 
 // callOnce implements oncer.
-func (b Broadcaster) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
-	return b.broadcast(t, c, first, deadline, false)
+func (b Broadcaster) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline, wait time.Duration) Outcome {
+	return b.broadcast(t, c, first, deadline, wait, false)
 }
 
-func (b Broadcaster) broadcast(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration, insist bool) Outcome {
+func (b Broadcaster) broadcast(t *loop.Task, c smr.Command, first node.ID, deadline, longest time.Duration, insist bool) Outcome {
 	s := b.seeker
 	s.first, s.open = s.last+1, s.open[:0]
 	for {
@@ -36,7 +36,7 @@ func (b Broadcaster) broadcast(t *loop.Task, c smr.Command, first node.ID, deadl
 			s.opts.Conn.Send(id, &smr.Request{Attempt: s.last, Command: c})
 		}
 		// Clients that repeated in step would collide again.
-		wait := s.timeout/2 + time.Duration(s.opts.Rand.Int64N(int64(s.timeout/2)))
+		wait := longest/2 + time.Duration(s.opts.Rand.Int64N(int64(longest/2)))
 		switch heard := s.listen(t, 0, min(deadline, t.Now()+wait)); {
 		case heard.Status == Executed:
 			return heard.Outcome

@@ -10,15 +10,15 @@ import (
 
 // oncer is a Caller that can tell an attempt that was refused from one that is in doubt.
 type oncer interface {
-	callOnce(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome
+	callOnce(t *loop.Task, c smr.Command, first node.ID, deadline, wait time.Duration) Outcome
 }
 
 // Once is Call with no retry: it gives up as soon as the command may have had an effect
-// and no answer has come. A Caller that cannot tell gets one timeout, which is as long
-// as any waits before it repeats itself.
-func Once(t *loop.Task, caller Caller, c smr.Command, first node.ID, deadline, timeout time.Duration) Outcome {
+// and no answer has come after about wait, which is at least a timeout. A Caller that cannot
+// tell just gets that long.
+func Once(t *loop.Task, caller Caller, c smr.Command, first node.ID, deadline, wait time.Duration) Outcome {
 	if o, ok := caller.(oncer); ok {
-		return o.callOnce(t, c, first, deadline)
+		return o.callOnce(t, c, first, deadline, wait)
 	}
-	return caller.Call(t, c, first, min(deadline, t.Now()+timeout))
+	return caller.Call(t, c, first, min(deadline, t.Now()+wait))
 }

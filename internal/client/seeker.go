@@ -36,26 +36,26 @@ func (s *Seeker) Call(t *loop.Task, c smr.Command, first node.ID, deadline time.
 
 // Ask is Call for any message that an smr.Reply answers.
 func (s *Seeker) Ask(t *loop.Task, to node.ID, deadline time.Duration, message func(smr.Attempt) wire.Message) Outcome {
-	return s.seek(t, to, deadline, true, message)
+	return s.seek(t, to, deadline, s.timeout, true, message)
 }
 
 // callOnce implements oncer. It goes on to another node only after a refusal.
-func (s *Seeker) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline time.Duration) Outcome {
-	return s.seek(t, first, deadline, false, request(c))
+func (s *Seeker) callOnce(t *loop.Task, c smr.Command, first node.ID, deadline, wait time.Duration) Outcome {
+	return s.seek(t, first, deadline, wait, false, request(c))
 }
 
 func request(c smr.Command) func(smr.Attempt) wire.Message {
 	return func(a smr.Attempt) wire.Message { return &smr.Request{Attempt: a, Command: c} }
 }
 
-// seek repeats a message that may have had an effect only if it is to insist.
-func (s *Seeker) seek(t *loop.Task, to node.ID, deadline time.Duration, insist bool, message func(smr.Attempt) wire.Message) Outcome {
+// seek waits so long for each answer. It repeats a message that may have had an effect only if it is to insist.
+func (s *Seeker) seek(t *loop.Task, to node.ID, deadline, wait time.Duration, insist bool, message func(smr.Attempt) wire.Message) Outcome {
 	s.first, s.open = s.last+1, s.open[:0]
 	for hops := 0; ; {
 		s.last++
 		s.open = append(s.open, s.last)
 		s.opts.Conn.Send(to, message(s.last))
-		heard := s.listen(t, to, min(deadline, t.Now()+s.timeout))
+		heard := s.listen(t, to, min(deadline, t.Now()+wait))
 		next := heard.leader
 		if hops++; heard.Status != Executed && (next == to || hops > maxHops || !s.opts.Nodes().Has(next)) {
 			hops, next = 0, s.opts.Nodes().Pick(s.opts.Rand)

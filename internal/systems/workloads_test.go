@@ -231,6 +231,16 @@ func TestRetriesDoNotSwampASlowCluster(t *testing.T) {
 	playToValid(t, script)
 }
 
+// A write takes over a timeout to pass down the first chain, and over four down the second.
+func TestAHealedClusterMayTakeSeveralTimeoutsForEachAnswer(t *testing.T) {
+	for _, nodes := range []int{7, 15} {
+		for _, calls := range []workloads.Semantics{workloads.ExactlyOnce, workloads.AtMostOnce, workloads.AtLeastOnce} {
+			playToValid(t, fmt.Sprintf("system chain-replication\nnodes %d\nworkload lock\nset calls=%s\n"+
+				"set timeout=200ms\nset latency=20ms\nset sync-time=50ms\nwait 4s\nlock 0 1 via n1", nodes, calls))
+		}
+	}
+}
+
 func TestALockWhoseHolderDiedIsBlockedByDesign(t *testing.T) {
 	for workload, call := range map[string]string{"lock": "lock", "kv-lock": "set"} {
 		for kind, blocks := range map[string]bool{"cas": true, "ticket": true, "timeout": false} {

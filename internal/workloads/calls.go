@@ -70,7 +70,7 @@ func (w *worker) attempt(t *loop.Task, words wording, c Call, first node.ID, dea
 	if w.opts.Calls == ExactlyOnce {
 		outcome = w.rules.insist(w, t, command, first, deadline)
 	} else {
-		outcome = client.Once(t, w.caller, command, first, deadline, w.opts.Timeout)
+		outcome = client.Once(t, w.caller, command, first, deadline, w.wait())
 	}
 	w.op.Node, w.served, w.broken = outcome.Node.Name(), 0, outcome.Status == client.Broken
 	switch {
@@ -87,11 +87,21 @@ func (w *worker) attempt(t *loop.Task, words wording, c Call, first node.ID, dea
 		w.op.Type, w.op.Error = history.Info, cmp.Or(outcome.Reason, timedOut)
 	}
 	if w.complete(t.Now()); outcome.Status != client.Executed || w.op.Type == history.Info {
-		w.unanswered++
+		if w.unanswered++; w.closing() && outcome.Status != client.Rejected {
+			w.overdue++
+		}
 		return "", false
 	}
 	w.unanswered = 0
 	return outcome.Result, true
+}
+
+// wait is how long an attempt that is not repeated waits for its answer. Once the cluster has
+// healed it doubles each time that it was too short. A long chain of slow disks takes over a
+// timeout for every write, and must not be taken for a cluster that does not serve.
+func (w *worker) wait() time.Duration {
+	const mostDoublings = 4
+	return w.opts.Timeout << min(w.overdue, mostDoublings)
 }
 
 // relent pauses before a retry under a new id, and twice as long after each attempt in vain.

@@ -29,6 +29,8 @@ type worker struct {
 	pinned node.Set
 	// unanswered counts the attempts since the last that got an answer.
 	unanswered int
+	// overdue counts the attempts since healing that ended in doubt.
+	overdue int
 	// links lead to Options.Objects.
 	links []link
 	// step is the last command sent, and stalled the client's task while it is stalled.
@@ -120,5 +122,5 @@ func (w *worker) reincarnate() { w.process += history.Process(w.opts.Clients) }
 
 // deadline returns when a call that begins now is given up.
 func (w *worker) deadline(t *loop.Task) time.Duration {
-	return t.Now() + timeoutsPerCall*w.opts.Timeout
+	return t.Now() + max(timeoutsPerCall*w.opts.Timeout, w.wait())
 }
