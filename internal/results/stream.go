@@ -17,7 +17,9 @@ type stream struct {
 
 // add takes what was pending with one more line, which lacks its end.
 func (s *stream) add(pending []byte) {
-	s.pending, s.lines = append(pending, '\n'), s.lines+1
+	pending = append(pending, '\n')
+	s.pending = pending
+	s.lines++
 }
 
 func (s *stream) flush() error {
