@@ -45,6 +45,7 @@ func TestEachObjectExplainsItsOwnAnomalies(t *testing.T) {
 		{"try-acquire 1; try-acquire 2 → nil; " + expiry + "try-acquire 2; guarded-write 1 → nil", "", ""},
 		{"try-acquire 1; try-acquire 2", model.TwoHolders, "nothing can have ended that hold"},
 		{"try-acquire 1; " + expiry + "try-acquire 2; unlock 2; guarded-write 1", model.TwoHolders, "the lock had passed to another owner"},
+		{"try-acquire 1; unlock 1; try-acquire 2; request-ticket 1; poll 2; unlock 2; poll 1", "", ""},
 		{"request-ticket 1; request-ticket 2; poll 2", model.NoLegalOrder, "tickets are served in order"},
 		{"transact [7 [2 1]]; read nil → [[2 0 [7]] [1 0 [7]]]; transact [8 [-2 1]]; read nil → [[0 1 [8]] [2 1 [8]]]", "", ""},
 		{"transact [7 [-1 1]]; read nil → [[-1 0 [7]] [1 0 [7]]]", model.NegativeBalance, "left manager 1 with -1 and had to abort"},

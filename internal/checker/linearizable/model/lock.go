@@ -128,9 +128,9 @@ func holds(o *search.Op) bool { return o.Kind <= lockWrite && o.B != declined &&
 // Judge looks for two holders. It takes each operation that shows a holder with the last
 // before it that showed another.
 func (l *lock) Judge(e Evidence) (*Violation, bool) {
-	// Of the operations called so far, these are the last returns of one that could
-	// have put each owner in line, of one that could have taken it out, and of a tick.
-	joins, leaves, ticks := filled(l.owners.len(), none), filled(l.owners.len(), none), int32(none)
+	// Of the operations called so far, these are the last returns of one that could have given
+	// each owner a free lock, put it in line or taken it out, and of a tick.
+	takes, joins, leaves, ticks := filled(l.owners.len(), none), filled(l.owners.len(), none), filled(l.owners.len(), none), int32(none)
 	// latest is called last of the operations that have returned and show a holder.
 	latest, before, next := int32(none), make([]int32, len(e.Ops)), 0
 	first := filled(l.owners.len(), none)
@@ -142,8 +142,10 @@ func (l *lock) Judge(e Evidence) (*Violation, bool) {
 				ticks = max(ticks, called.Ret)
 			case called.Kind == lockLeave:
 				leaves[called.A] = max(leaves[called.A], called.Ret)
-			case called.Kind == lockRequest, called.Kind == lockTry && called.B != declined:
+			case called.Kind == lockRequest:
 				joins[called.A] = max(joins[called.A], called.Ret)
+			case called.Kind == lockTry && called.B != declined:
+				takes[called.A] = max(takes[called.A], called.Ret)
 			}
 			before[next] = latest
 		}
@@ -156,7 +158,8 @@ func (l *lock) Judge(e Evidence) (*Violation, bool) {
 				return violation(TwoHolders, []search.Op{o, rival}, "%s, but before that %s, and nothing can have ended that hold in between. The lock had two holders.",
 					e.Cite(o), e.Cite(rival)), false
 			}
-			if own := first[o.A]; own != none && e.Ops[own].Ret < rival.Call && joins[o.A] < rival.Call {
+			// A ticket taken at any time since the first hold may have waited behind the rival.
+			if own := first[o.A]; own != none && e.Ops[own].Ret < rival.Call && takes[o.A] < rival.Call && joins[o.A] < e.Ops[own].Call {
 				return violation(TwoHolders, []search.Op{o, rival, e.Ops[own]},
 					"%s, but the lock had passed to another owner. First %s, then %s, and the first owner did not acquire it again. The lock had two holders.",
 					e.Cite(o), e.Cite(e.Ops[own]), e.Cite(rival)), false
